@@ -1,0 +1,1 @@
+"""Parts of a whole: closure, partitions, log-ratios, replacement and description."""

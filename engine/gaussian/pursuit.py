@@ -1,0 +1,84 @@
+"""The projection pursuit multivariate transform, PPMT (Barnett, Manchuk and Deutsch).
+
+After sphering, the least Gaussian direction is found and given normal scores, again and again,
+until no direction is less Gaussian than in a truly Gaussian sample of the same size.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..matrices import mix, weighted_covariance, whitening
+from ..progress import Progress
+from ..text import counted
+from .normalscore import ScoreTable, normal_scores
+
+MOST_STEPS = 60
+_DEGREE = 6
+_MOST_ROWS_SEARCHED = 2000
+_DIRECTIONS = 60
+_BEYOND = 1000.0
+
+
+@dataclass(frozen=True, eq=False)
+class Pursuit:
+    coloring: np.ndarray
+    steps: Sequence[tuple[np.ndarray, ScoreTable]]
+
+    def inverse(self, scores: np.ndarray) -> np.ndarray:
+        """(variables, ...) scores back to the normal scores of each variable."""
+        flat = scores.reshape(len(scores), -1).astype(float)
+        for direction, table in reversed(self.steps):
+            along = mix(direction[None], flat)[0]
+            flat += direction[:, None] * (table.inverse(along) - along)
+        return mix(self.coloring, flat).reshape(scores.shape)
+
+
+def fit_pursuit(
+    scores: np.ndarray, weights: np.ndarray, progress: Progress
+) -> tuple[Pursuit, np.ndarray]:
+    """From (n, variables) normal scores to jointly Gaussian ones."""
+    generator = np.random.default_rng(0)
+    covariance = weighted_covariance(scores, np.tile(weights[:, None], scores.shape[1]))
+    whiten, color = whitening(covariance + 1e-6 * np.eye(len(covariance)))
+    scores = scores @ whiten.T
+    rows = generator.permutation(len(scores))[:_MOST_ROWS_SEARCHED]
+    shares = weights[rows] / weights[rows].sum()
+    gaussian = (generator.normal(size=scores[rows].shape) for _ in range(5))
+    enough = min(_least_gaussian(one, shares, generator)[1] for one in gaussian) / 2
+    steps: list[tuple[np.ndarray, ScoreTable]] = []
+    while len(steps) < MOST_STEPS:
+        progress.check()
+        direction, departure = _least_gaussian(scores[rows], shares, generator)
+        if departure <= enough:
+            break
+        along = scores @ direction
+        table, normal = normal_scores(along, weights)
+        # Beyond the data the step only shifts; a tail that flattened would shrink at every step.
+        table.values[[0, -1]] = table.values[[1, -2]] + [-_BEYOND, _BEYOND]
+        table.scores[[0, -1]] = table.scores[[1, -2]] + [-_BEYOND, _BEYOND]
+        scores = scores + np.outer(normal - along, direction)
+        steps.append((direction, table))
+    progress.note(f"PPMT took {counted(len(steps), 'projection')} to make the scores Gaussian.")
+    return Pursuit(color, steps), scores
+
+
+def _least_gaussian(
+    scores: np.ndarray, shares: np.ndarray, generator: np.random.Generator
+) -> tuple[np.ndarray, float]:
+    """Random directions, then ever closer ones around the best, by Friedman's Legendre index."""
+    from scipy.special import ndtr
+
+    best, departure = np.zeros(scores.shape[1]), 0.0
+    for width in (1.0, 0.3, 0.15, 0.07):
+        directions = best + width * generator.normal(size=(_DIRECTIONS, len(best)))
+        directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+        uniform = 2 * ndtr(directions @ scores.T) - 1
+        moments = shares @ np.polynomial.legendre.legvander(uniform, _DEGREE)[..., 1:]
+        indices = moments**2 @ (np.arange(1, _DEGREE + 1) + 0.5)
+        if indices.max() > departure:
+            best, departure = directions[indices.argmax()], float(indices.max())
+    return best, departure

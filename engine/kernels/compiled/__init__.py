@@ -1,0 +1,17 @@
+"""The kernels in numba. Import this only through ``switch``, which guards against crashes."""
+
+from .search import PointIndex, add_cells
+from .sweep import sweep, sweep_bounded
+from .systems import kriging_products, simulation_weights
+
+NAME = "numba"
+
+__all__ = [
+    "NAME",
+    "PointIndex",
+    "add_cells",
+    "kriging_products",
+    "simulation_weights",
+    "sweep",
+    "sweep_bounded",
+]

@@ -1,0 +1,148 @@
+"""Nearest neighbors among points and among grid cells."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..keys import NOBODY
+from .jit import helper, kernel
+
+_LEAF = 12
+
+
+class PointIndex:
+    """A k-d tree kept in arrays: node i has the children 2i and 2i + 1, and all leaves are equal."""
+
+    def __init__(self, points: np.ndarray, locations: np.ndarray, tags: np.ndarray) -> None:
+        depth = max(0, int(np.ceil(np.log2(len(points) / _LEAF))))
+        size = -(-len(points) // 2**depth) * 2**depth
+        order = np.arange(size) % len(points)  # repeats fill the leaves up, and are blanked below
+        columns = np.ascontiguousarray(points.T)
+        self._boxes = np.zeros((2 ** (depth + 1), 6))
+        for level in range(depth + 1):
+            nodes = order.reshape(2**level, -1)
+            own = columns.take(nodes, axis=1)
+            low, high = own.min(axis=2), own.max(axis=2)
+            self._boxes[2**level : 2 ** (level + 1)] = np.vstack([low, high]).T
+            if level < depth:
+                widest = own[np.argmax(high - low, axis=0), np.arange(2**level)]
+                halves = np.argpartition(widest, nodes.shape[1] // 2, axis=1)
+                order = np.take_along_axis(nodes, halves, axis=1).ravel()
+        place = np.empty(len(points), dtype=int)
+        place[order] = np.arange(size)
+        self._points = np.ascontiguousarray(points[order])
+        self._locations = np.full(size, -1, np.int32)
+        self._locations[place] = locations
+        self._tags = tags[order].astype(np.int32)
+
+    def improve(
+        self, targets: np.ndarray, keys: np.ndarray, barred: np.ndarray, holes: np.ndarray, quota: int
+    ) -> None:
+        _improve(
+            self._boxes, self._points, self._locations, self._tags, targets, keys, barred, holes, quota
+        )
+
+
+@helper
+def _key(square: float) -> np.int64:
+    return np.int64(np.float32(square).view(np.int32)) << 32
+
+
+@helper
+def _gap(value: float, low: float, high: float) -> float:
+    gap = max(max(low - value, value - high), 0.0)
+    return gap * gap
+
+
+@kernel("(f8[:,::1], f8[:,::1], i4[::1], i4[::1], f8[:,::1], i8[:,::1], i4[:,::1], i4[::1], i8)")
+def _improve(
+    boxes: np.ndarray,
+    points: np.ndarray,
+    locations: np.ndarray,
+    tags: np.ndarray,
+    targets: np.ndarray,
+    keys: np.ndarray,
+    barred: np.ndarray,
+    holes: np.ndarray,
+    quota: int,
+) -> None:
+    leaves, last = len(boxes) // 2, keys.shape[1] - 1
+    leaf = len(points) // leaves
+    nodes, bounds = np.empty(64, np.int64), np.empty(64, np.int64)
+    for row in range(len(targets)):
+        x, y, z = targets[row, 0], targets[row, 1], targets[row, 2]
+        filled = last  # an insertion starts here, past the empty places
+        while filled > 0 and keys[row, filled - 1] & NOBODY == NOBODY:
+            filled -= 1
+        nodes[0], bounds[0], depth = 1, 0, 1
+        while depth:
+            depth -= 1
+            node = nodes[depth]
+            if bounds[depth] > keys[row, last]:
+                continue
+            if node < leaves:
+                for child in range(2 * node, 2 * node + 2):
+                    nodes[depth] = child
+                    bounds[depth] = _key(
+                        _gap(x, boxes[child, 0], boxes[child, 3])
+                        + _gap(y, boxes[child, 1], boxes[child, 4])
+                        + _gap(z, boxes[child, 2], boxes[child, 5])
+                    )
+                    depth += 1
+                if bounds[depth - 1] > bounds[depth - 2]:  # the nearer child goes on top
+                    nodes[depth - 1], nodes[depth - 2] = nodes[depth - 2], nodes[depth - 1]
+                    bounds[depth - 1], bounds[depth - 2] = bounds[depth - 2], bounds[depth - 1]
+                continue
+            for point in range((node - leaves) * leaf, (node - leaves + 1) * leaf):
+                dx, dy, dz = points[point, 0] - x, points[point, 1] - y, points[point, 2] - z
+                key = _key(dx * dx + dy * dy + dz * dz) | locations[point]
+                if key >= keys[row, last] or key < 0:
+                    continue
+                if barred[row, 0] <= tags[point] <= barred[row, 1]:
+                    continue
+                place, same = filled, 0
+                for slot in range(filled + 1 if quota else 0):
+                    other = keys[row, slot] & NOBODY
+                    if other < len(holes) and holes[other] == holes[locations[point]]:
+                        same += 1
+                        if same == quota:  # it can only replace the farthest of its own hole
+                            place = slot
+                if key > keys[row, place]:
+                    continue
+                if place == filled and filled < last:
+                    filled += 1
+                while place > 0 and keys[row, place - 1] > key:
+                    keys[row, place] = keys[row, place - 1]
+                    place -= 1
+                keys[row, place] = key
+
+
+@kernel("(i4[:,:,::1], i4[:,:,::1], i4[::1], i4[::1], i4[:,::1], i8[::1], i8[:,::1])")
+def add_cells(
+    ranks: np.ndarray,
+    rows: np.ndarray,
+    cells: np.ndarray,
+    before: np.ndarray,
+    offsets: np.ndarray,
+    distances: np.ndarray,
+    keys: np.ndarray,
+) -> None:
+    levels, height, width = ranks.shape
+    count = keys.shape[1]
+    flat_ranks, flat_rows = ranks.ravel(), rows.ravel()
+    chosen, others = np.empty(count + 1, np.int64), np.empty(count + 1, np.int64)
+    for target in range(len(cells)):
+        cell, limit = cells[target], before[target]
+        level, row, column = cell // (height * width), cell // width % height, cell % width
+        found = 0
+        for offset in range(len(offsets)):
+            k, j = level + offsets[offset, 0], row + offsets[offset, 1]
+            i = column + offsets[offset, 2]
+            if 0 <= k < levels and 0 <= j < height and 0 <= i < width:
+                other = (k * height + j) * width + i
+                chosen[found], others[found] = offset, other
+                found += flat_ranks[np.uint64(other)] < limit  # no branch: it cannot be predicted
+                if found == count:
+                    break
+        for slot in range(found):
+            keys[target, slot] = distances[chosen[slot]] | flat_rows[others[slot]]

@@ -1,0 +1,144 @@
+"""Carrying realizations along the path, sixteen to a vector."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..layout import Step
+from ..plain.sweep import FAR_TAIL
+from .jit import helper, kernel
+from .vectors import SINGLES as LANES
+from .vectors import fma, if_less, load, splat, store
+
+_STEP = "f4[:,:,::1], i4[::1], i4[:,::1], i8[::1], i8[::1], i8[::1], f4[:,:,:,::1], f4[:,:,:,::1]"
+
+
+def _unpacked(step: Step) -> tuple[np.ndarray, ...]:
+    near = step.near
+    return (
+        step.rows, near.locations, near.slots, near.variables, step.wanted, step.weights, step.spread
+    )  # fmt: skip
+
+
+def sweep(field: np.ndarray, step: Step, noise: np.ndarray) -> None:
+    _sweep(field, *_unpacked(step), noise)
+
+
+def sweep_bounded(
+    field: np.ndarray, step: Step, noise: np.ndarray, streams: np.ndarray, tries: int
+) -> np.ndarray:
+    truncated = np.zeros(len(noise), dtype=np.int64)
+    _sweep_bounded(field, *_unpacked(step), noise, streams, tries, truncated)
+    return truncated
+
+
+@kernel(f"({_STEP}, f4[:,::1])")
+def _sweep(
+    field: np.ndarray,
+    rows: np.ndarray,
+    locations: np.ndarray,
+    slots: np.ndarray,
+    variables: np.ndarray,
+    wanted: np.ndarray,
+    weights: np.ndarray,
+    spread: np.ndarray,
+    noise: np.ndarray,
+) -> None:
+    _, width, count = field.shape
+    _, groups, drawn, size = weights.shape
+    members = width // groups
+    sources = np.empty(size, np.int64)
+    draws = np.zeros((groups * drawn, count + LANES), np.float32)
+    lane_numbers = np.empty(LANES, np.float32)
+    for lane in range(LANES):
+        lane_numbers[lane] = lane
+    for cell in range(len(rows)):
+        for k in range(count):
+            for t in range(groups * drawn):
+                draws[t, k] = noise[k, np.uint64(cell * groups * drawn + t)]
+        for u in range(size):
+            location = max(locations[cell, np.uint64(slots[u])], 0)
+            sources[u] = (location * width + variables[u]) * count
+        for group in range(groups):
+            for t in range(drawn):
+                for k in range(0, count, LANES):
+                    shift, total = group * members * count + k, splat(np.float32(0))
+                    for u in range(size):
+                        weight = splat(weights[cell, group, t, u])
+                        total = fma(weight, load(field, sources[u] + shift), total)
+                    for r in range(t + 1):
+                        draw = load(draws, (group * drawn + r) * (count + LANES) + k)
+                        total = fma(splat(spread[cell, group, t, r]), draw, total)
+                    # Lanes past the last realization belong to other values and keep them.
+                    at = (rows[cell] * width + wanted[t]) * count + shift
+                    left = splat(np.float32(count - k))
+                    store(field, at, if_less(load(lane_numbers, 0), left, total, load(field, at)))
+
+
+@helper
+def _normal_cdf(x: float) -> float:
+    return 0.5 * math.erfc(-x * math.sqrt(0.5))
+
+
+@helper
+def _normal_quantile(p: float) -> float:
+    """Abramowitz and Stegun's approximation 26.2.22, then two Halley steps."""
+    tail = min(p, 1 - p)
+    t = math.sqrt(-2 * math.log(tail))
+    x = (2.30753 + 0.27061 * t) / (1 + t * (0.99229 + 0.04481 * t)) - t
+    for _ in range(2):
+        excess = (_normal_cdf(x) - tail) * math.sqrt(2 * math.pi) * math.exp(x * x / 2)
+        x -= excess / (1 + x * excess / 2)
+    return x if p < 0.5 else -x
+
+
+@helper
+def _uniform(stream: np.uint64, row: int, attempt: int) -> float:
+    bits = stream + np.uint64((row << 20) + attempt) * np.uint64(0x9E3779B97F4A7C15)
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return (((bits ^ (bits >> np.uint64(31))) >> np.uint64(12)) + 0.5) / 2.0**52
+
+
+@kernel(f"({_STEP}, f4[:,::1], u8[::1], i8, i8[::1])")
+def _sweep_bounded(
+    field: np.ndarray,
+    rows: np.ndarray,
+    locations: np.ndarray,
+    slots: np.ndarray,
+    variables: np.ndarray,
+    wanted: np.ndarray,
+    weights: np.ndarray,
+    spread: np.ndarray,
+    noise: np.ndarray,
+    streams: np.ndarray,
+    tries: int,
+    truncated: np.ndarray,
+) -> None:
+    _, width, count = field.shape
+    means = np.empty(count + LANES, np.float32)
+    for cell in range(len(rows)):
+        row, deviation = rows[cell], max(float(spread[cell, 0, 0, 0]), 1e-6)
+        for k in range(0, count, LANES):
+            total = splat(np.float32(0))
+            for u in range(len(slots)):
+                at = (max(locations[cell, slots[u]], 0) * width + variables[u]) * count + k
+                total = fma(splat(weights[cell, 0, 0, u]), load(field, at), total)
+            store(means, k, total)
+        for k in range(count):
+            mean, draw = np.float64(means[k]), np.float64(noise[k, cell])
+            limit = (field[row, wanted[0], k] - mean) / deviation
+            attempt = 1
+            while attempt < tries and draw > limit:
+                draw = _normal_quantile(_uniform(streams[k], row, attempt))
+                attempt += 1
+            if tries == 0 or draw > limit:
+                truncated[k] += 1
+                share = _uniform(streams[k], row, tries) if tries else _normal_cdf(draw)
+                if limit > FAR_TAIL:
+                    draw = _normal_quantile(min(share * _normal_cdf(limit), 1 - 1e-16))
+                else:
+                    draw = -math.sqrt(limit * limit - 2 * math.log(share))
+            field[row, wanted[0], k] = mean + deviation * draw

@@ -1,0 +1,33 @@
+"""A neighbor as one sortable integer: its squared distance, then its location's number.
+
+The distance is rounded to float32, so that equal distances tie on every machine and back end, and
+the lower number wins.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+NOBODY = np.iinfo(np.int32).max
+
+
+def pack(squared_distance: np.ndarray, location: np.ndarray | int) -> np.ndarray:
+    bits = np.asarray(squared_distance, np.float32).view(np.int32).astype(np.int64)
+    return (bits << 32) | location
+
+
+def locations_of(keys: np.ndarray) -> np.ndarray:
+    """Location numbers, with -1 for empty places."""
+    locations = keys.astype(np.int32)
+    locations[locations == NOBODY] = -1
+    return locations
+
+
+def squared_distances_of(keys: np.ndarray) -> np.ndarray:
+    return (keys >> 32).astype(np.int32).view(np.float32)
+
+
+def empty_lists(targets: int, count: int, radius: float | None) -> np.ndarray:
+    """Neighbor lists that admit anything within the radius."""
+    limit = np.array([np.inf if radius is None else min(radius, 1e18) ** 2])
+    return np.full((targets, count), pack(limit, NOBODY)[0])

@@ -1,0 +1,108 @@
+"""Carrying realizations along the path.
+
+field is (locations + SPARE_ROWS, G · Q, K) float32, for K realizations; noise is (K, m · G · T)
+standard normal float32. Cells that do not depend on each other are done in one array operation.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...compute import slices
+from ..layout import Step
+
+FAR_TAIL = -30.0
+_VALUES_AT_ONCE = 300_000
+
+
+def sweep(field: np.ndarray, step: Step, noise: np.ndarray) -> None:
+    """Draw the wanted variables at the step's rows: weighted neighbors plus spread · noise."""
+    draws = noise.T.reshape(*step.spread.shape[:3], -1)
+    columns = _first_columns(field, step) + step.wanted
+    for ready, mean in _means(field, step):
+        field[step.rows[ready, None, None], columns] = mean + step.spread[ready] @ draws[ready]
+
+
+def sweep_bounded(
+    field: np.ndarray, step: Step, noise: np.ndarray, streams: np.ndarray, tries: int
+) -> np.ndarray:
+    """Draw one variable, no higher than the limit that the field holds in its place.
+
+    Up to tries draws are rejected before one is taken from the truncated normal; further random
+    numbers come from the (K,) uint64 streams. Returns how often, for each realization, it was.
+    """
+    from scipy.special import ndtr, ndtri
+
+    column, truncated = step.wanted[0], np.zeros(len(noise), dtype=np.int64)
+    for ready, means in _means(field, step):
+        rows, mean = step.rows[ready], means[:, 0, 0].astype(float)
+        deviation = np.maximum(step.spread[ready, 0, 0].astype(float), 1e-6)
+        limit = (field[rows, column] - mean) / deviation
+        draw = noise[:, ready].T.astype(float)
+        cell, lane = np.nonzero(draw > limit if tries else np.ones(draw.shape, bool))
+        for attempt in range(1, tries):
+            draw[cell, lane] = ndtri(_uniform(streams[lane], rows[cell], attempt))
+            again = draw[cell, lane] > limit[cell, lane]
+            cell, lane = cell[again], lane[again]
+            if not len(cell):
+                break
+        share = _uniform(streams[lane], rows[cell], tries) if tries else ndtr(draw[cell, lane])
+        edge = limit[cell, lane]
+        draw[cell, lane] = np.where(
+            edge > FAR_TAIL,
+            ndtri(np.minimum(share * ndtr(edge), 1 - 1e-16)),
+            -np.sqrt(edge * edge - 2 * np.log(share)),  # the normal's tail tends to Rayleigh's
+        )
+        truncated += np.bincount(lane, minlength=len(noise))
+        field[rows, column] = mean + deviation * draw
+    return truncated
+
+
+def _uniform(streams: np.ndarray, rows: np.ndarray, attempt: int) -> np.ndarray:
+    """A number in (0, 1) for each stream, row and attempt, by the SplitMix64 mixing function."""
+    counter = (rows.astype(np.uint64) << np.uint64(20)) + np.uint64(attempt)
+    bits = streams + counter * np.uint64(0x9E3779B97F4A7C15)
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return (((bits ^ (bits >> np.uint64(31))) >> np.uint64(12)) + 0.5) / 2.0**52
+
+
+def _first_columns(field: np.ndarray, step: Step) -> np.ndarray:
+    groups = step.weights.shape[1]
+    return np.arange(groups)[:, None] * (field.shape[1] // groups)
+
+
+def _means(field: np.ndarray, step: Step) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Cells whose neighbors are all drawn, with their (cells, G, T, K) conditional means."""
+    near, table = step.near, field.reshape(-1, field.shape[2])
+    locations = np.maximum(near.locations, 0).astype(np.int64)
+    columns = _first_columns(field, step) + near.variables
+    for layer in _layers(step, len(field)):
+        for part in slices(len(layer), _VALUES_AT_ONCE // (columns.size * field.shape[2])):
+            ready = layer[part]
+            index = locations[ready][:, None, near.slots] * field.shape[1] + columns
+            yield ready, step.weights[ready] @ table.take(index, axis=0)
+
+
+def _layers(step: Step, locations: int) -> Iterator[np.ndarray]:
+    near = step.near
+    drawn = np.isin(near.variables, step.wanted)
+    if near.used.shape[1] == near.locations.shape[1] and drawn.all():
+        sources = near.locations
+    else:
+        sources = np.where(near.used[:, drawn], near.locations[:, near.slots[drawn]], -1)
+    undrawn = np.zeros(locations, dtype=bool)  # the last row is spare, so -1 never waits
+    undrawn[step.rows] = True
+    cell, slot = np.nonzero(undrawn[sources])
+    awaited = sources[cell, slot]
+    left = np.ones(len(step.rows), dtype=bool)
+    while left.any():
+        ready = left.copy()
+        ready[cell] = False
+        yield np.flatnonzero(ready)
+        left &= ~ready
+        undrawn[step.rows[ready]] = False
+        still = undrawn[awaited]
+        cell, awaited = cell[still], awaited[still]

@@ -1,0 +1,85 @@
+"""Choosing the back end."""
+
+from __future__ import annotations
+
+import importlib
+import importlib.util
+import os
+import sys
+import threading
+from concurrent.futures import Future, wait
+from functools import cache
+from typing import Any
+
+from ..compute import Compute, await_result
+from ..errors import InputError
+from ..progress import Progress
+from . import plain
+from .guard import abandoned_markers, cache_folder, crash_marker
+
+BACKENDS = ("automatic", "numba", "numpy")
+_PATIENCE_SECONDS = 1.5
+
+
+def requested_backend(compute: Compute) -> str:
+    backend = os.environ.get("CODASIM_BACKEND", "").strip().lower() or compute.backend
+    if backend not in BACKENDS:
+        raise InputError(f'The back end is "{backend}". Set CODASIM_BACKEND to numpy or numba.')
+    return backend
+
+
+def numba_is_installed() -> bool:
+    return "numba" in sys.modules or importlib.util.find_spec("numba") is not None
+
+
+@cache
+def _loading() -> Future[Any]:
+    """Loads once, in a thread, so that a run can be canceled while numba compiles."""
+    future: Future[Any] = Future()
+
+    def load() -> None:
+        try:
+            future.set_result(importlib.import_module(".compiled", __package__))
+        except Exception as error:  # a numpy mismatch raises SystemError
+            future.set_result(error)
+
+    threading.Thread(target=load, name="codasim-compile").start()
+    return future
+
+
+def load_kernels(compute: Compute, progress: Progress) -> Any:
+    """The compiled kernels where they are wanted and work; otherwise the plain ones, saying why."""
+    backend = requested_backend(compute)
+    if backend == "numpy":
+        return plain
+    if not numba_is_installed():
+        tell = progress.warn if backend == "numba" else progress.status
+        tell("numba is not installed, so numpy is used: the same results, more slowly.")
+        return plain
+    if abandoned_markers():
+        progress.warn(
+            "The program once stopped while loading numba, so numpy is used: the same results, "
+            "more slowly. To try numba again, use CoDaSim's settings or delete the files "
+            f"loading-* in {cache_folder()}."
+        )
+        return plain
+    loaded = _await_compiled(progress)
+    if isinstance(loaded, Exception):
+        progress.warn(
+            f"numba does not work here ({type(loaded).__name__}: {str(loaded)[:200]}), so numpy "
+            "is used: the same results, more slowly."
+        )
+        return plain
+    return loaded
+
+
+def _await_compiled(progress: Progress) -> Any:
+    if _loading.cache_info().currsize and _loading().done():
+        return _loading().result()
+    with crash_marker():
+        if not wait([_loading()], timeout=_PATIENCE_SECONDS).done:
+            progress.status(
+                "Compiling the fast kernels for this computer. This happens once after an "
+                "install or update, and takes up to half a minute."
+            )
+        return await_result(_loading(), progress)

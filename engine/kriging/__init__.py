@@ -1,0 +1,1 @@
+"""Neighbor search, cokriging and the local distributions that follow from it."""

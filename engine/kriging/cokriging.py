@@ -1,0 +1,162 @@
+"""Simple and ordinary cokriging at points or over blocks."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..kernels.keys import empty_lists, locations_of
+from ..kernels.layout import Neighborhoods
+from ..samples import Samples, in_three_dimensions
+from ..variography.model import Model
+from .search import CANDIDATES_PER_NEIGHBOR, SampleIndex, Search, by_sectors, joined
+from .system import build_system
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """values is (m, variables), NaN where the search found too little; covariance is of errors."""
+
+    values: np.ndarray
+    covariance: np.ndarray
+
+    @property
+    def variances(self) -> np.ndarray:
+        return np.maximum(np.einsum("mii->mi", self.covariance), 0)
+
+
+def block_points(size: tuple[float, ...], count: int = 4) -> np.ndarray:
+    """(count^dimensions, 3) offsets that stand for a block."""
+    along = (np.arange(count) + 0.5) / count - 0.5
+    mesh = np.meshgrid(*(along * length for length in size))
+    return in_three_dimensions(np.column_stack([axis.ravel() for axis in mesh]))
+
+
+class Cokriging:
+    """Estimates from fixed samples and a model; one instance may serve several threads.
+
+    means is the (variables,) known mean for simple cokriging, or None for ordinary. With
+    collocated, the last variable is also known at every target. folds gives each sample a number,
+    so that a target can be estimated without the samples of one fold.
+    """
+
+    def __init__(
+        self,
+        kernels: Any,
+        samples: Samples,
+        model: Model,
+        search: Search,
+        means: np.ndarray | None = None,
+        block: np.ndarray | None = None,
+        collocated: bool = False,
+        folds: np.ndarray | None = None,
+    ) -> None:
+        self._kernels, self._search, self._ordinary = kernels, search, means is None
+        self._origin = in_three_dimensions(samples.coordinates).mean(axis=0)
+        self._positions = in_three_dimensions(samples.coordinates) - self._origin
+        self._scaling = search.scaling(model)
+        self._points = self._positions @ self._scaling.T
+        self._sampled, self._equal = samples.sampled, bool(samples.sampled.all())
+        self._system = build_system(model, self._equal and not collocated)
+        self._means = np.nanmean(samples.values, axis=0) if means is None else means
+        self._values = self._system.to_factors(samples.values - self._means)
+        self._block = np.zeros((1, 3)) if block is None else block
+        self._variance = self._block_variance(model)
+        everything = list(range(self._system.members))
+        if self._equal or search.strategy in ("single", "multicollocated"):
+            lists = [(np.arange(len(samples)), everything)]
+        else:
+            lists = [(np.flatnonzero(self._sampled[:, one]), [one]) for one in everything]
+        holes = samples.hole_numbers()
+        self._indexes = [
+            (SampleIndex(kernels, self._points, rows, holes, search.max_per_hole, folds), taken)
+            for rows, taken in lists
+        ]
+        unknowns = sum(min(search.neighbors, one.most) * len(taken) for one, taken in self._indexes)
+        self.targets_at_once = self._system.targets_at_once(unknowns)
+
+    def _block_variance(self, model: Model) -> np.ndarray:
+        if len(self._block) == 1:
+            return self._system.variance
+        lags = self._block[:, None] - self._block
+        shares = [
+            0.0 if one.shape == "nugget" else one.correlation(lags).mean() for one in model.structures
+        ]
+        return np.einsum("s,gsij->gij", shares, self._system.covariance.sills)
+
+    def estimate(
+        self,
+        coordinates: np.ndarray,
+        collocated: np.ndarray | None = None,
+        folds: np.ndarray | None = None,
+    ) -> Estimate:
+        """At (m, 2 or 3) coordinates, with the (m,) collocated values and folds if there are any."""
+        targets = in_three_dimensions(coordinates) - self._origin
+        lists = self._neighbor_lists(targets, folds)
+        found = np.max([(one[0] >= 0).sum(axis=1) for one in lists], axis=0)
+        positions, values = self._positions, self._values
+        if collocated is not None:
+            last = self._system.members - 1
+            # A sample at the target already says what the secondary variable is there.
+            nearest = lists[-1][0][:, 0]
+            repeats = (positions[nearest] == targets).all(axis=1) & self._sampled[nearest, last]
+            own = np.where(repeats & (nearest >= 0), -1, len(positions) + np.arange(len(targets)))
+            lists.append((own[:, None], [last], None))
+            extra = np.zeros((len(targets), last + 1))
+            extra[:, last] = collocated - self._means[last]
+            positions = np.vstack([positions, targets])
+            values = np.vstack([values, self._system.to_factors(extra)])
+        result = self._solve(positions, targets, joined(lists), values)
+        result.values[found < self._search.minimum] = np.nan
+        result.covariance[found < self._search.minimum] = np.nan
+        return result
+
+    def _neighbor_lists(self, targets: np.ndarray, folds: np.ndarray | None) -> list[Any]:
+        search, points, lists = self._search, targets @ self._scaling.T, []
+        for index, taken in self._indexes:
+            wanted = search.neighbors * (CANDIDATES_PER_NEIGHBOR if search.sectors > 1 else 1)
+            keys = empty_lists(len(targets), max(1, min(wanted, index.most)), search.radius)
+            index.improve(points, keys, folds)
+            locations = locations_of(keys)
+            if search.sectors > 1:
+                lags = self._points[locations] - points[:, None]
+                locations = by_sectors(locations, lags, search.sectors, search.neighbors)
+            known = None if self._equal else self._sampled[:, taken][locations]
+            lists.append((locations, taken, known))
+        return lists
+
+    def _solve(
+        self, positions: np.ndarray, targets: np.ndarray, near: Neighborhoods, values: np.ndarray
+    ) -> Estimate:
+        size, mixing = self._system.members, self._system.mixing
+        products = self._kernels.kriging_products(
+            positions, targets, near, self._system.covariance, self._block, values
+        )
+        factors = products[..., :size, -1]
+        errors = self._variance - products[..., :size, :size]
+        absent = np.zeros(factors.shape, dtype=bool)
+        if self._ordinary:  # simple cokriging around the neighborhood's least-squares mean
+            precision = products[..., size:-1, size:-1]
+            absent = np.einsum("...ii->...i", precision) == 0
+            precision = precision + absent[..., None] * np.eye(size)
+            unexplained = np.eye(size) - products[..., :size, size:-1]
+            if size == 1:  # numpy's matrix routines are slow on many 1 × 1 matrices
+                gain = unexplained / precision
+                factors = factors + gain[..., 0] * products[..., 1:2, -1]
+                errors = errors + gain * unexplained
+            else:
+                gain = unexplained @ np.linalg.inv(precision)
+                factors = factors + (gain @ products[..., size:-1, -1:])[..., 0]
+                errors = errors + gain @ np.swapaxes(unexplained, -1, -2)
+        count = len(mixing)
+        estimates = factors.reshape(-1, count) @ mixing.T + self._means
+        columns = mixing.reshape(count, -1, size)
+        spread = np.einsum("igq,jgr->gqrij", columns, columns).reshape(-1, count * count)
+        covariance = (errors.reshape(len(targets), -1) @ spread).reshape(-1, count, count)
+        if absent.any():
+            absent = absent.reshape(-1, count)
+            estimates[absent] = np.nan
+            covariance[absent[:, :, None] | absent[:, None, :]] = np.nan
+        return Estimate(estimates, covariance)

@@ -1,0 +1,1 @@
+"""Sequential Gaussian co-simulation and what is computed from its realizations."""

@@ -1,0 +1,175 @@
+"""From populations to realizations in the user's units, as a stream."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from ..compute import DEFAULT_COMPUTE, Compute, in_parallel
+from ..errors import InputError
+from ..gaussian.transforms import NormalScores
+from ..grid import Grid
+from ..kernels.switch import load_kernels
+from ..population import Population
+from ..progress import QUIET, Progress
+from ..stack import Piece, Stream, bands_of
+from ..text import counted
+from ..zones import Zones, check_zones
+from .cluster import pieces_from_cluster
+from .sequential import Lanes, SimulationOptions, Simulator, most_cells
+from .sites import held_samples
+from .steps import Stage
+
+_VALUES_AT_ONCE = 600_000
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    """Everything that determines the realizations; it can be sent to another machine.
+
+    collocated gives, for every cell, the populations' last variable, which is then not simulated.
+    """
+
+    populations: Sequence[Population]
+    grid: Grid
+    options: SimulationOptions
+    zones: Zones | None = None
+    collocated: np.ndarray | None = None
+    stages: Sequence[Stage] = ()
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        names = self.populations[0].samples.names
+        return names if self.collocated is None else names[:-1]
+
+    def stream(self, compute: Compute = DEFAULT_COMPUTE, progress: Progress = QUIET) -> Stream:
+        first = self.populations[0]
+        if first.samples.dimensions != self.grid.dimensions:
+            raise InputError("A block model needs three coordinates, and a map two.")
+        check_zones(self.zones, [one.domain for one in self.populations], progress)
+        if self.grid.active_count > most_cells(len(first.scores.names), compute.memory):
+            raise InputError(
+                f"One realization of {self.grid.active_count:,} cells does not fit the memory "
+                "budget. Raise the budget or use larger cells."
+            )
+        if self.options.assign_samples:
+            held = sum(len(held_samples(one.samples, grid)[0]) for one, grid in self._parts())
+            progress.note(
+                f"{counted(held, 'cell')} hold samples and take the one nearest their center; "
+                "other samples condition from where they are."
+            )
+        bands = bands_of(self.variables, range(1, self.options.realizations + 1))
+        return Stream(self.grid, bands, self._all_pieces(compute, progress), first.samples.total)
+
+    def _all_pieces(self, compute: Compute, progress: Progress) -> Iterator[Piece]:
+        if compute.scheduler:
+            pieces = pieces_from_cluster(self, compute, progress)
+        else:
+            pieces = self.pieces(range(self.options.realizations), compute, progress)
+        tally: Counter[str] = Counter()
+        for piece in pieces:
+            tally.update(piece.tally)
+            yield piece
+        cells = self.grid.active_count * self.options.realizations
+        for case, count in sorted(tally.items()):
+            progress.note(f"In {count:,} of {cells:,} simulated cells ({count / cells:.3%}) {case}.")
+
+    def _parts(self) -> list[tuple[Population, Grid]]:
+        zones = self.zones
+        return [
+            (one, self.grid if zones is None else self.grid.restricted(zones.of(one.domain)))
+            for one in self.populations
+        ]
+
+    def pieces(self, numbers: Sequence[int], compute: Compute, progress: Progress) -> Iterator[Piece]:
+        """Some of the realizations, numbered from 0, computed on this machine."""
+        kernels = load_kernels(compute, progress)
+        progress.status(f"Simulating with {kernels.NAME} on {counted(compute.threads, 'thread')}")
+        parts = self._parts()
+        cells = [grid.active_count for _, grid in parts]
+        if not any(cells):
+            raise InputError("No cell is left to simulate. Check the boundary and the domains.")
+        streams = [
+            _DomainRun(self, population, grid, index, kernels, progress).pieces(
+                numbers,
+                replace(compute, memory=compute.memory * cells[index] // sum(cells)),
+                progress if index == np.argmax(cells) else progress.muted(),
+            )
+            for index, (population, grid) in enumerate(parts)
+            if cells[index]
+        ]
+        for pieces in zip(*streams):  # every domain yields the same windows in the same order
+            yield reduce(_overlaid, pieces)
+
+
+def _overlaid(first: Piece, second: Piece) -> Piece:
+    return replace(
+        first, values=np.fmax(first.values, second.values), tally=first.tally + second.tally
+    )
+
+
+class _DomainRun:
+    def __init__(
+        self,
+        job: Simulation,
+        population: Population,
+        grid: Grid,
+        stream: int,
+        kernels: Any,
+        progress: Progress,
+    ) -> None:
+        self._population, self._grid, self._count = population, grid, len(job.variables)
+        exhaustive, transform = job.collocated, population.transform
+        if exhaustive is not None and isinstance(transform, NormalScores):
+            exhaustive = transform.last_scores(exhaustive)
+        self._simulator = Simulator(
+            kernels,
+            population.scores,
+            population.model,
+            grid,
+            job.options,
+            progress,
+            job.stages,
+            exhaustive,
+            stream,
+        )
+        self._rejects = any(stage.tries for stage in job.stages)
+        self._windows = grid.windows(_VALUES_AT_ONCE // self._count)
+        self._starts = np.cumsum([0] + [len(grid.active_in(one)) for one in self._windows])
+
+    def pieces(self, numbers: Sequence[int], compute: Compute, progress: Progress) -> Iterator[Piece]:
+        for batch, share in self._simulator.batches(numbers, compute, progress):
+            tasks = [
+                (lanes, lane, window)
+                for lanes in batch
+                for lane in range(len(lanes.numbers))
+                for window in range(len(self._windows))
+            ]
+            yield from in_parallel(self._piece, share.each(tasks), compute.threads, share)
+
+    def _piece(self, task: tuple[Lanes, int, int]) -> Piece:
+        lanes, lane, index = task
+        population, sites, window = self._population, self._simulator.sites, self._windows[index]
+        start, stop = self._starts[index : index + 2]
+        scores = self._simulator.scores(lanes, lane, slice(start, stop))
+        values = population.restore(scores).astype(np.float32, copy=False)
+        here = slice(*np.searchsorted(sites.holders, [window.start, window.stop]))
+        columns = sites.rows[sites.holders[here]] - len(sites.samples) - start
+        exact = population.samples.values[sites.held[here]].T
+        fixed = np.zeros(values.shape, dtype=bool)
+        fixed[:, columns] = ~np.isnan(exact)
+        values[:, columns] = np.where(np.isnan(exact), values[:, columns], exact)
+        tally = population.enforce(values, fixed)
+        if self._rejects and index == 0:
+            case = "every try was rejected, and the value was drawn by inverse transform instead"
+            tally[case] = int(lanes.truncated[lane])
+        values = values[: self._count]
+        if self._grid.mask is not None:
+            active, values = values, np.full((self._count, window.stop - window.start), np.nan, "f4")
+            values[:, self._grid.mask[window]] = active
+        return Piece(values, window, lanes.numbers[lane] * self._count, tally)

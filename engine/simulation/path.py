@@ -1,0 +1,128 @@
+"""The multigrid random path, and finding the cells that come earlier on it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..compute import slices
+from ..grid import Grid
+from ..kernels.keys import NOBODY, pack
+from ..progress import Progress
+from .sites import Sites
+
+_DENSE_PASSES = 2  # in the last passes earlier cells are close, and a template finds them fastest
+
+
+def multigrid_passes(
+    grid: Grid, cells: np.ndarray, generator: np.random.Generator, progress: Progress
+) -> list[np.ndarray]:
+    """Shuffled cells, coarsest pass first.
+
+    Each box of 2, 4, 8... cells a side sends its first active cell to the coarser pass, so a thin
+    seam that misses a regular lattice is still covered evenly.
+    """
+    passes, shift = [], 1
+    while len(cells) > 1:
+        _, rows, columns = boxes = [((side - 1) >> shift) + 1 for side in grid.shape]
+        first = np.full(int(np.prod(boxes)), -1, np.int32)
+        for part in reversed(slices(len(cells), 1_000_000)):
+            progress.check()
+            level, row, column = (i >> shift for i in np.unravel_index(cells[part], grid.shape))
+            first[((level * rows + row) * columns + column)[::-1]] = np.arange(
+                part.stop - 1, part.start - 1, -1
+            )
+        coarser = np.zeros(len(cells), dtype=bool)
+        coarser[first[first >= 0]] = True
+        passes.append(cells[~coarser])
+        cells, shift = cells[coarser], shift + 1
+    return [generator.permutation(one) for one in [cells, *reversed(passes)]]
+
+
+def nearest_offsets(
+    grid: Grid, scaling: np.ndarray, count: int, radius: float | None
+) -> tuple[np.ndarray, np.ndarray]:
+    """About count (level, row, column) offsets, nearest first, and their distance keys."""
+    axes = (scaling * grid.steps)[:, : grid.dimensions]
+    reach = np.zeros(3)  # cells spanned by a unit of search distance, along each axis
+    reach[: grid.dimensions] = np.sqrt(np.diag(np.linalg.inv(axes.T @ axes)))
+    most, distance = np.array(grid.shape[::-1]) - 1, 1 / reach.max()
+    while True:
+        half = np.minimum(np.ceil(reach * distance), most).astype(int)
+        offsets = np.indices(2 * half[::-1] + 1).reshape(3, -1).T - half[::-1]
+        squares = ((offsets[:, ::-1] @ (scaling * grid.steps).T) ** 2).sum(axis=1)
+        whole = (half == most).all()
+        if whole or (squares <= distance**2).sum() >= count or len(offsets) > 2_000_000:
+            break
+        distance *= 1.4
+    keys = pack(squares, 0)
+    order = np.argsort(keys, kind="stable")[:count]
+    if radius is not None:
+        order = order[squares[order].astype(np.float32) <= np.float32(min(radius, 1e18) ** 2)]
+    return np.ascontiguousarray(offsets[order], dtype=np.int32), keys[order]
+
+
+class Path:
+    """The order in which cells are drawn. A cell's rank is its place in that order."""
+
+    def __init__(
+        self,
+        kernels: Any,
+        sites: Sites,
+        scaling: np.ndarray,
+        neighbors: int,
+        radius: float | None,
+        generator: np.random.Generator,
+        progress: Progress,
+    ) -> None:
+        grid = sites.grid
+        self._kernels, self._rows = kernels, sites.rows.reshape(grid.shape)
+        open_cells = sites.rows >= 0
+        open_cells[sites.holders[sites.settled]] = False
+        cells = np.flatnonzero(open_cells).astype(np.int32)
+        passes = multigrid_passes(grid, cells, generator, progress)
+        self.cells = np.concatenate(passes)
+        self._ends = np.cumsum([len(one) for one in passes])
+        ranks = np.full(grid.size, NOBODY, np.int32)
+        ranks[self.cells] = np.arange(len(self.cells), dtype=np.int32)
+        self._ranks = ranks.reshape(grid.shape)
+        self._template = nearest_offsets(grid, scaling, 3 * neighbors * 4**grid.dimensions, radius)
+        # Sparse passes are searched in trees: one for the first few cells, then one for each pass.
+        self._trees = {}
+        sparse = [int(end) for end in self._ends[:-_DENSE_PASSES] if end]
+        for end in [end for end in sparse[:-1] if end > 8 * neighbors] + sparse[-1:]:
+            progress.check()
+            rows = sites.rows[self.cells[:end]]
+            points = sites.positions[rows] @ scaling.T
+            self._trees[end] = kernels.PointIndex(points, rows, np.arange(end, dtype=np.int32))
+
+    def stretches(self, size: int) -> list[slice]:
+        """Runs of at most size ranks, each searched in one way."""
+        edges = [0, *self._trees, len(self.cells)]
+        return [
+            slice(start + part.start, start + part.stop)
+            for start, stop in zip(edges, edges[1:])
+            for part in slices(stop - start, size)
+        ]
+
+    def ranks_of(self, cells: np.ndarray) -> np.ndarray:
+        return self._ranks.take(cells)
+
+    def add_earlier(self, stretch: slice, points: np.ndarray, keys: np.ndarray) -> None:
+        """Fill the stretch's empty neighbor lists with cells that are drawn before each."""
+        ranks = np.arange(stretch.start, stretch.stop, dtype=np.int32)
+        tree = next((tree for end, tree in self._trees.items() if stretch.stop <= end), None)
+        if tree is None:
+            self._add_cells(stretch, ranks, keys)
+        else:
+            barred = np.column_stack([ranks, np.full_like(ranks, NOBODY)])
+            tree.improve(points, keys, barred, ranks[:0], 0)
+
+    def add_any(self, stretch: slice, keys: np.ndarray) -> None:
+        """The same with the nearest cells, drawn or not, the cell itself included."""
+        self._add_cells(stretch, np.full(len(keys), NOBODY, np.int32), keys)
+
+    def _add_cells(self, stretch: slice, before: np.ndarray, keys: np.ndarray) -> None:
+        cells = self.cells[stretch]
+        self._kernels.add_cells(self._ranks, self._rows, cells, before, *self._template, keys)

@@ -1,0 +1,200 @@
+"""Sequential Gaussian co-simulation of scores, in batches that fit a memory budget."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..compute import Compute, in_parallel, slices
+from ..errors import InputError
+from ..grid import Grid
+from ..kernels.layout import SPARE_ROWS, Step
+from ..kriging.search import Search
+from ..kriging.system import build_system
+from ..matrices import mix
+from ..progress import Progress
+from ..samples import Samples
+from ..variography.model import Model
+from .path import Path
+from .sites import place
+from .steps import Stage, Stepper
+
+DEFAULT_SEED = 69069
+_PATH_STREAM, _NOISE_STREAM = 0, 1
+_ROUND_BYTES = 24_000_000  # of weights computed between two sweeps
+_RESERVED_SHARE = 0.3  # of the budget, for the host program, writing and passing arrays
+_LAYOUT_BYTES = 40  # for each cell: its position, row, rank and place on the path
+
+
+@dataclass(frozen=True)
+class SimulationOptions:
+    """With several paths, realization k (from 0) follows path k modulo paths."""
+
+    realizations: int = 100
+    seed: int = DEFAULT_SEED
+    search: Search = field(default_factory=Search)
+    assign_samples: bool = True
+    paths: int = 1
+
+    def __post_init__(self) -> None:
+        if self.realizations < 1 or self.paths < 1 or self.seed < 0:
+            raise InputError("Realizations and paths must be at least 1, and the seed at least 0.")
+
+
+def most_cells(variables: int, memory: int) -> int:
+    """The largest number of cells of which one realization can be simulated."""
+    return int(memory * (1 - _RESERVED_SHARE) / (_LAYOUT_BYTES + 4 * variables))
+
+
+class Lanes:
+    """The realizations that one thread carries, each with random numbers of its own."""
+
+    def __init__(self, values: np.ndarray, numbers: Sequence[int], key: tuple[int, ...]) -> None:
+        self.field, self.numbers = values, numbers
+        seeds = [np.random.SeedSequence([*key, _NOISE_STREAM, number]) for number in numbers]
+        self._generators = [np.random.Generator(np.random.SFC64(seed)) for seed in seeds]
+        self._streams = np.array([one.bit_generator.random_raw() for one in self._generators], "u8")
+        self.truncated = np.zeros(len(numbers), dtype=np.int64)
+
+    def advance(self, kernels: Any, stage: Stage, steps: Sequence[Step], progress: Progress) -> None:
+        for step in steps:
+            progress.check()
+            noise = np.empty((len(self.numbers), step.spread[..., 0].size), np.float32)
+            for generator, row in zip(self._generators, noise):
+                generator.standard_normal(dtype=np.float32, out=row)
+            if stage.limit is None:
+                kernels.sweep(self.field, step, noise)
+            else:
+                self.truncated += kernels.sweep_bounded(
+                    self.field, step, noise, self._streams, stage.tries
+                )
+
+
+class Simulator:
+    """Draws scores that have the model's covariance and means, conditioned on sample scores.
+
+    exhaustive is the (cells,) score of the last variable where a raster gives it everywhere.
+    stream keeps the random numbers of different domains apart.
+    """
+
+    def __init__(
+        self,
+        kernels: Any,
+        scores: Samples,
+        model: Model,
+        grid: Grid,
+        options: SimulationOptions,
+        progress: Progress,
+        stages: Sequence[Stage] = (),
+        exhaustive: np.ndarray | None = None,
+        stream: int = 0,
+    ) -> None:
+        count = len(scores.names)
+        drawn = tuple(range(count if exhaustive is None else count - 1))
+        known = tuple(range(len(drawn), count))
+        self._stages = stages or [Stage(drawn, known, options.search.strategy)]
+        joint = len(self._stages[0].drawn) == count
+        self._kernels, self._options, self._key = kernels, options, (options.seed, stream)
+        self._system = build_system(model, joint and bool(scores.sampled.all()))
+        self._means = np.zeros(count) if model.means is None else np.asarray(model.means, float)
+        self._scaling = options.search.scaling(model)
+        self._exhaustive = exhaustive
+        self.sites = place(scores, grid, options.assign_samples, progress)
+
+    def batches(
+        self, numbers: Sequence[int], compute: Compute, progress: Progress
+    ) -> Iterator[tuple[list[Lanes], Progress]]:
+        """Finished realizations (numbered from 0), path by path; a batch ends when the next starts.
+
+        Each comes with the share of the progress that is left for using it.
+        """
+        sites, paths, done = self.sites, self._options.paths, 0
+        room = compute.memory * (1 - _RESERVED_SHARE) - _LAYOUT_BYTES * len(sites.positions)
+        each = 4 * len(self._means) * len(sites.positions)
+        for route in sorted({number % paths for number in numbers}):
+            own = [number for number in numbers if number % paths == route]
+            steppers = self._steppers(route, progress)
+            weights = len(sites.positions) * sum(one.bytes_per_cell for one in steppers)
+            keep = each * len(own) > room > 2 * weights
+            size = max(1, int((room - keep * weights) // each))
+            kept: dict[tuple[int, int], list[Step]] | None = {} if keep else None
+            for part in slices(len(own), -(-len(own) // -(-len(own) // size))):
+                share = progress.span(done / len(numbers), (done + len(own[part])) / len(numbers))
+                batch = self._run(own[part], steppers, kept, compute, share.span(0, 0.6))
+                yield batch, share.span(0.6, 1)
+                done += len(own[part])
+                for lanes in batch:  # free the memory even if the caller still holds the batch
+                    del lanes.field
+
+    def scores(self, lanes: Lanes, lane: int, cells: slice) -> np.ndarray:
+        """(variables, active cells) float32 of one realization."""
+        factors = lanes.field[len(self.sites.samples) : -SPARE_ROWS][cells, :, lane]
+        scores = mix(self._system.mixing.astype(np.float32), np.ascontiguousarray(factors.T))
+        scores += self._means.astype(np.float32)[:, None]
+        return scores
+
+    def _steppers(self, route: int, progress: Progress) -> list[Stepper]:
+        kernels, sites, search = self._kernels, self.sites, self._options.search
+        generator = np.random.default_rng([*self._key, _PATH_STREAM, route])
+        path = Path(
+            kernels, sites, self._scaling, search.neighbors, search.radius, generator, progress
+        )
+        return [
+            Stepper(kernels, sites, path, self._system, stage, search, self._scaling)
+            for stage in self._stages
+        ]
+
+    def _start(self, numbers: Sequence[int]) -> Lanes:
+        sites, count = self.sites, len(self.sites.samples)
+        shape = (len(sites.positions) + SPARE_ROWS, len(self._means), len(numbers))
+        values = np.zeros(shape, np.float32)
+        values[:count] = self._system.to_factors(sites.samples.values - self._means)[:, :, None]
+        if self._exhaustive is not None:
+            known = self._exhaustive[sites.rows >= 0] - self._means[-1]
+            values[count:-SPARE_ROWS, -1] = (known / self._system.mixing[-1, -1])[:, None]
+        return Lanes(values, numbers, self._key)
+
+    def _run(
+        self,
+        numbers: Sequence[int],
+        steppers: Sequence[Stepper],
+        kept: dict[tuple[int, int], list[Step]] | None,
+        compute: Compute,
+        progress: Progress,
+    ) -> list[Lanes]:
+        threads, sites = compute.threads, self.sites
+        batch = [self._start(numbers[one]) for one in slices(len(numbers), -(-len(numbers) // threads))]
+        for order, (stage, stepper) in enumerate(zip(self._stages, steppers)):
+            share = progress.span(order / len(steppers), (order + 1) / len(steppers))
+            if stage.limit is not None:
+                list(in_parallel(partial(self._set_limits, stage, share), batch, threads, share))
+            longest = max((one.stop - one.start for one in stepper.stretches), default=1)
+            count = max(1, _ROUND_BYTES // (longest * stepper.bytes_per_cell) // threads) * threads
+            for part in share.each(slices(len(stepper.stretches), count)):
+                steps = (kept or {}).get((order, part.start)) or list(
+                    in_parallel(stepper.step, stepper.stretches[part], threads, share)
+                )
+                if kept is not None:
+                    kept[order, part.start] = steps
+                advance = partial(
+                    Lanes.advance, kernels=self._kernels, stage=stage, steps=steps, progress=share
+                )
+                list(in_parallel(advance, batch, threads, share))
+        for lanes in batch:
+            settled = sites.settled
+            lanes.field[sites.rows[sites.holders[settled]]] = lanes.field[sites.held[settled]]
+        return batch
+
+    def _set_limits(self, stage: Stage, progress: Progress, lanes: Lanes) -> None:
+        """Until the bounded variable is drawn, its place in the field holds its limit."""
+        cells, column = lanes.field[len(self.sites.samples) : -SPARE_ROWS], stage.drawn[0]
+        scale = np.diag(self._system.mixing)
+        for part in slices(len(cells), 1_000_000 // len(lanes.numbers)):
+            progress.check()
+            if stage.limit is not None:
+                limit = stage.limit(cells[part, 0] * scale[0] + self._means[0])
+                cells[part, column] = (limit - self._means[column]) / scale[column]

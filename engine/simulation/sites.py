@@ -1,0 +1,60 @@
+"""Where values live during a simulation: the samples first, then the grid's active cells."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..compute import slices
+from ..grid import Grid
+from ..progress import Progress
+from ..samples import Samples, in_three_dimensions
+
+
+@dataclass(frozen=True, eq=False)
+class Sites:
+    """
+    positions: (samples + active cells, 3), from the grid's corner.
+    rows: for each cell of the grid, its row in positions; -1 where it is not active.
+    held, holders: samples that were moved to a cell's center, and those cells.
+    """
+
+    grid: Grid
+    samples: Samples
+    positions: np.ndarray
+    rows: np.ndarray
+    held: np.ndarray
+    holders: np.ndarray
+
+    @property
+    def settled(self) -> np.ndarray:
+        """Which of the holders need no simulation, because their sample has every variable."""
+        return self.samples.sampled[self.held].all(axis=1)
+
+
+def held_samples(samples: Samples, grid: Grid) -> tuple[np.ndarray, np.ndarray]:
+    """For each active cell with samples, the one nearest its center: (samples, cells)."""
+    cells = grid.cells_at(samples.coordinates)
+    inside = np.flatnonzero((cells >= 0) if grid.mask is None else (cells >= 0) & grid.mask[cells])
+    distance = np.linalg.norm(samples.coordinates[inside] - grid.centers(cells[inside]), axis=1)
+    inside = inside[np.argsort(distance.astype(np.float32), kind="stable")]
+    holders, first = np.unique(cells[inside], return_index=True)
+    return inside[first], holders
+
+
+def place(samples: Samples, grid: Grid, assign: bool, progress: Progress) -> Sites:
+    count, active = len(samples), grid.active_cells()
+    corner = np.array([grid.west, grid.north, grid.bottom])[: grid.dimensions]
+    positions = np.zeros((count + len(active), 3))
+    positions[:count] = in_three_dimensions(samples.coordinates - corner)
+    for part in slices(len(active), 1_000_000):
+        progress.check()
+        positions[count:][part, : grid.dimensions] = grid.centers(active[part]) - corner
+    rows = np.full(grid.size, -1, np.int32)
+    rows[active] = np.arange(count, len(positions), dtype=np.int32)
+    held, holders = held_samples(samples, grid)
+    if not assign:
+        held, holders = held[:0], holders[:0]
+    positions[held] = positions[rows[holders]]
+    return Sites(grid, samples, positions, rows, held, holders)

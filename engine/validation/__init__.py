@@ -1,0 +1,1 @@
+"""Cross-validation, checks of realizations, and comparing approaches."""

@@ -1,0 +1,1 @@
+"""Experimental variograms, the coregionalization model and its fitting."""
