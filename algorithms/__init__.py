@@ -1,0 +1,1 @@
+"""The Processing provider: one folder for each toolbox group, one file for each algorithm."""

@@ -1,0 +1,105 @@
+"""What every algorithm shares: its place in the toolbox, its help, and how it fails."""
+
+from __future__ import annotations
+
+import html
+from typing import Any
+
+from qgis.core import QgsProcessingAlgorithm, QgsProcessingException
+from qgis.PyQt.QtGui import QIcon
+
+from ..engine.errors import CodasimError
+from .dependencies import missing_package_message
+from .files import icon, icon_path
+from .reading.netcdf import with_block_models_as_layers
+from .run import Run
+from .translation import tr
+
+GROUPS = {
+    "prepare": "1 Prepare data",
+    "drillholes": "2 Drillholes and seams",
+    "explore": "3 Explore",
+    "variography": "4 Variograms",
+    "simulate": "5 Estimate and simulate",
+    "validate": "6 Validate",
+    "results": "7 Work with results",
+    "resources": "8 Resources",
+    "present": "9 Maps and export",
+}
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """A subclass sets the three texts, lists its parameters and implements execute.
+
+    Its folder is its toolbox group.
+    """
+
+    identifier: str
+    title: str
+    summary: str
+    #: Numbers that execute returns through run.results, by name, with their labels.
+    numbers: tuple[tuple[str, str], ...] = ()
+
+    def parameters(self) -> list[Any]:
+        raise NotImplementedError
+
+    def execute(self, run: Run) -> None:
+        raise NotImplementedError
+
+    def name(self) -> str:
+        return self.identifier
+
+    def displayName(self) -> str:
+        return tr(self.title)
+
+    def groupId(self) -> str:
+        return type(self).__module__.split(".")[-2]
+
+    def group(self) -> str:
+        return tr(GROUPS[self.groupId()])
+
+    def paragraphs(self) -> list[str]:
+        return [tr(" ".join(one.split())) for one in self.summary.strip().split("\n\n")]
+
+    def shortHelpString(self) -> str:
+        return "\n".join(html.escape(one, quote=False) for one in self.paragraphs())
+
+    def shortDescription(self) -> str:
+        return self.paragraphs()[0].split(". ")[0].rstrip(".") + "."
+
+    def icon(self) -> QIcon:
+        return icon(self.groupId())
+
+    def svgIconPath(self) -> str:
+        return icon_path(self.groupId())
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        from qgis.core import QgsProcessingOutputNumber
+
+        for parameter in self.parameters():
+            self.addParameter(parameter)
+        for name, label in self.numbers:
+            self.addOutput(QgsProcessingOutputNumber(name, tr(label)))
+
+    def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
+        return super().checkParameterValues(with_block_models_as_layers(self, parameters), context)
+
+    def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
+        try:
+            with Run(self, with_block_models_as_layers(self, parameters), context, feedback) as run:
+                self.execute(run)
+                return run.finish()
+        except CodasimError as error:
+            message = str(error)
+        except ImportError as error:
+            message = missing_package_message(error) or ""
+            if not message:
+                raise
+        except MemoryError:
+            message = "The computer ran out of memory. Lower the memory budget, or use larger cells."
+        except OSError as error:
+            message = f"A file could not be used: {error}. Check the folder and the free disk space."
+        raise QgsProcessingException(message)

@@ -1,0 +1,39 @@
+from __future__ import annotations
+
+from typing import Any
+
+from ...engine.composition.basis import choose_basis
+from .. import parameters as p
+from ..base import Algorithm
+from ..reading import options, samples
+from ..run import Run
+from ..writing.documents import write_document
+from ..writing.vectors import write_beside
+
+
+class Ilr(Algorithm):
+    identifier = "ilr"
+    title = "Balances (ilr)"
+    summary = """
+        Turns the parts of a composition into isometric log-ratio balances, ilr1, ilr2 and so on,
+        which ordinary geostatistics can be applied to.
+
+        Keep the basis file: "Back-transform balances" needs it to return to parts.
+    """
+
+    def parameters(self) -> list[Any]:
+        return [
+            *samples.parts_input(),
+            options.sbp_parameter(),
+            *samples.composition_parameters(),
+            p.layer_output("OUTPUT", "Balances", "The usable rows, with their balances added."),
+            p.file_output("BASIS", "Basis file", "The parts, the total and the partition."),
+            samples.ledger_output(),
+        ]
+
+    def execute(self, run: Run) -> None:
+        layer = samples.read_composition(run, use_z=None)
+        basis = choose_basis(layer.samples, run.text("SBP"), run.progress)
+        balances = basis.to_balances(layer.rows.values)
+        write_beside(run, "OUTPUT", layer.features, layer.kept, dict(zip(basis.names, balances.T)))
+        write_document(run, "BASIS", basis.to_document())

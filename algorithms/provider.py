@@ -1,0 +1,66 @@
+"""The list of algorithms."""
+
+from __future__ import annotations
+
+import importlib
+
+from qgis.core import QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from .. import __version__
+from .base import Algorithm
+from .files import icon, icon_path
+
+#: Each is the module of one algorithm, as group.identifier.
+ALGORITHMS = (
+    "prepare.preparecompositions",
+    "prepare.ilr",
+    "prepare.decluster",
+    "variography.variogram",
+    "variography.fitmodel",
+    "simulate.simulatecompositions",
+    "simulate.krigecompositions",
+    "simulate.cosimulate",
+    "simulate.cokrige",
+    "results.backtransform",
+    "results.summarize",
+    "results.sumofparts",
+    "results.aitchisondistance",
+    "results.extract",
+)
+
+
+def algorithm_class(path: str) -> type[Algorithm]:
+    module = importlib.import_module(f".{path}", __package__)
+    return next(
+        one
+        for one in vars(module).values()
+        if isinstance(one, type) and issubclass(one, Algorithm) and one.__module__ == module.__name__
+    )
+
+
+class Provider(QgsProcessingProvider):
+    def loadAlgorithms(self) -> None:
+        for path in ALGORITHMS:
+            self.addAlgorithm(algorithm_class(path)())
+
+    def id(self) -> str:
+        return "codasim"
+
+    def name(self) -> str:
+        return "CoDaSim"
+
+    def versionInfo(self) -> str:
+        return __version__
+
+    def icon(self) -> QIcon:
+        return icon("codasim")
+
+    def svgIconPath(self) -> str:
+        return icon_path("codasim")
+
+    def supportedOutputRasterLayerExtensions(self) -> list[str]:
+        return ["tif", "tiff", "nc"]
+
+    def defaultRasterFileExtension(self) -> str:
+        return "tif"

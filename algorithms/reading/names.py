@@ -1,0 +1,58 @@
+"""Matching names that people spell in different ways."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from typing import Any
+
+#: Usual column names, simplified, the most telling first.
+USUAL = {
+    "hole": "holeid bhid dhid ddh drillhole borehole boreholeid hole holeno holename sondaje "
+    "taladro pozo sondage furo well wellid id name",
+    "x": "x xcollar collarx easting east xcoord xcoo xlocation estex este utme utmx coordx "
+    "rechtswert eastings longitude lon long lng",
+    "y": "y ycollar collary northing north ycoord ycoo ylocation nortey norte utmn utmy coordy "
+    "hochwert northings latitude lat",
+    "z": "z zcollar collarz elevation elev rl zcoord zlocation cotaz cota altitude",
+    "length": "maxdepth totaldepth finaldepth eoh td depth length profundidad longitud",
+    "at": "at depth md distance dist from desde profundidad",
+    "azimuth": "azimuth az azi azim azm azimut bearing brg",
+    "dip": "dip inclination incl inc inclinacion buzamiento plunge",
+    "from": "from depthfrom fromdepth mfrom desde de top start von",
+    "to": "to depthto todepth mto hasta ate bottom base end bis",
+    "code": "code lithology litho lith lithcode rock rocktype litologia lithotype seam",
+}
+
+
+def _simplified(name: str) -> str:
+    letters = unicodedata.normalize("NFKD", name).casefold()
+    return re.sub(r"[^a-z0-9]", "", re.sub(r"[\s_(\[]+(m|ft|deg|°)[)\]]?\s*$", "", letters))
+
+
+def guess_column(role: str, columns: Sequence[str]) -> str:
+    """
+    >>> guess_column("hole", ["x", "HOLE-ID"]), guess_column("from", ["From (m)", "To (m)"])
+    ('HOLE-ID', 'From (m)')
+    """
+    simplified = {_simplified(column): column for column in reversed(columns)}
+    return next((simplified[name] for name in USUAL[role].split() if name in simplified), "")
+
+
+def label_text(value: Any) -> str:
+    """A code or an id as text, with 7.0 as "7"; empty for NULL."""
+    if isinstance(value, float):
+        value = None if value != value else int(value) if value.is_integer() else value
+    return "" if value is None else str(value).strip()
+
+
+def matching_key(value: Any) -> str:
+    """Equal for ids that differ only in case, spaces, or being stored as a number.
+
+    >>> {matching_key(one) for one in (7, 7.0, " 007", "7.0")}, matching_key("onpe 01")
+    ({'7'}, 'ONPE01')
+    """
+    text = re.sub(r"\s", "", label_text(value)).upper()
+    whole = re.fullmatch(r"0*(\d+)(\.0+)?", text)
+    return whole[1] if whole else text

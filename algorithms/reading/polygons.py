@@ -1,0 +1,68 @@
+"""Polygons as masks and zones."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from osgeo import gdal, ogr
+from qgis.core import QgsCsException, QgsGeometry, QgsPoint
+
+from ...engine.errors import InputError
+from ...engine.grid import Grid
+from ..gdal_calls import gdal_errors, memory_layer, memory_raster
+from ..run import Run, is_null
+from .crs import projection_error, transform_between
+from .features import each_feature
+from .names import label_text
+
+
+def read_shapes(run: Run, parameter: str, crs: Any, field: str = "") -> list[tuple[str, Any]]:
+    """(label, geometry in that CRS) of each feature that has a geometry."""
+    source = run.source(parameter)
+    name = source.sourceName()
+    if field and source.fields().lookupField(field) < 0:
+        raise InputError(f'Layer "{name}" has no field "{field}". Choose the field that names its polygons.')
+    transform, shapes = transform_between(run, source.sourceCrs(), crs, name), []
+    for feature in each_feature(run, source):
+        geometry = QgsGeometry(feature.geometry())
+        if geometry.isEmpty():
+            continue
+        geometry.convertToStraightSegment()
+        if transform is not None:
+            geometry = geometry.densifyByDistance(max(geometry.length() / 500, 1e-9))
+            try:
+                geometry.transform(transform)
+            except QgsCsException:
+                raise projection_error(name, source.sourceCrs(), crs) from None
+        label = feature[field] if field else feature.id()
+        shapes.append((label_text(None if is_null(label) else label), geometry))
+    if not shapes:
+        raise InputError(f'Layer "{name}" has no geometry. Check its selection and filter.')
+    return shapes
+
+
+def burn(geometries: Sequence[Any], codes: Sequence[int], grid: Grid) -> np.ndarray:
+    """For each column of cells, the code of the last polygon that holds its center, or -1."""
+    with gdal_errors("The polygons could not be rasterized"):
+        dataset, layer = memory_layer()
+        for geometry, code in zip(geometries, codes):
+            feature = ogr.Feature(layer.GetLayerDefn())
+            feature.SetGeometry(ogr.CreateGeometryFromWkt(geometry.asWkt()))
+            feature.SetField(0, int(code))
+            layer.CreateFeature(feature)
+        raster = memory_raster(grid, np.full(grid.plane, -1))
+        gdal.RasterizeLayer(raster, [1], layer, options=["ATTRIBUTE=code"])
+        del layer, dataset
+        return np.frombuffer(raster.ReadRaster(), np.int32).copy()
+
+
+def codes_at(geometries: Sequence[Any], codes: Sequence[int], points: np.ndarray) -> np.ndarray:
+    """The same for (n, 2 or 3) points."""
+    result = np.full(len(points), -1)
+    for geometry, code in zip(geometries, codes):
+        engine = QgsGeometry.createGeometryEngine(geometry.constGet())
+        engine.prepareGeometry()
+        result[[engine.intersects(QgsPoint(x, y)) for x, y in points[:, :2].tolist()]] = code
+    return result

@@ -1,0 +1,31 @@
+from __future__ import annotations
+
+from typing import Any
+
+from ...engine.simulation.summaries import selection
+from .. import parameters as p
+from ..base import Algorithm
+from ..reading import rasters
+from ..run import Run
+from ..writing.rasters import Output, write_stream
+
+
+class Extract(Algorithm):
+    identifier = "extract"
+    title = "Extract realization or part"
+    summary = """
+        Copies some bands of a result: one realization, one part, one statistic, or a combination.
+        A single band suits other tools, such as contours and zonal statistics.
+    """
+
+    def parameters(self) -> list[Any]:
+        return [
+            *rasters.stack_input("Result"),
+            *rasters.selection_parameters(),
+            p.raster_output("OUTPUT", "Extracted", "The chosen bands."),
+        ]
+
+    def execute(self, run: Run) -> None:
+        stack = rasters.open_stack(run)
+        stream = selection(stack, rasters.read_selection(run, stack), run.progress)
+        write_stream(run, stream, stack.crs, Output("OUTPUT", record=rasters.unit_record(stack)))

@@ -1,0 +1,62 @@
+from __future__ import annotations
+
+from typing import Any
+
+from ...engine.simulation.job import Simulation
+from .. import parameters as p
+from ..base import Algorithm
+from ..reading import domains, grids, options, samples
+from ..run import Run
+from ..writing.documents import write_models
+from ..writing.rasters import Output, write_stream
+from ..writing.report import Report
+from ..writing.sections import modeling, results
+
+
+class Cosimulate(Algorithm):
+    identifier = "cosimulate"
+    title = "Co-simulate fields"
+    summary = """
+        Sequential Gaussian co-simulation of any fields, by full simple cokriging. One field is
+        ordinary sequential Gaussian simulation, as for thickness or density.
+
+        Use it on balances as a step of the compositional chain. On raw parts it is the direct
+        approach, whose maps do not add up.
+    """
+
+    def parameters(self) -> list[Any]:
+        return [
+            *samples.fields_input(),
+            options.model_parameter(),
+            *grids.grid_parameters(),
+            *options.simulation_parameters(),
+            *p.advanced(options.transform_parameter(), domains.collocated_parameter()),
+            *options.search_parameters(unequal=True),
+            *options.declustering_parameters(),
+            *domains.domain_parameters(),
+            *samples.row_parameters(),
+            p.raster_output("OUTPUT", "Realizations", "A band for each field in each realization."),
+            options.model_output(),
+            samples.ledger_output(),
+            p.report(),
+        ]
+
+    def execute(self, run: Run) -> None:
+        progress, layer = run.progress, samples.read_fields(run, grids.wants_blocks(run))
+        data, crs = domains.with_collocated(run, layer.samples, layer.crs), layer.crs
+        how = options.read_simulation_options(run, data)
+        grid = grids.read_grid(run, data.coordinates, crs, len(data.names), how.realizations)
+        grid, collocated = domains.collocated_on(run, grid, crs)
+        zones = domains.read_zones(run, data, crs, grid)
+        populations = options.read_populations(run, data, progress.span(0, 0.1))
+        job = Simulation(populations, grid, how, zones, collocated)
+        (stack,) = write_stream(run, job.stream(run.compute, progress.span(0.1, 0.9)), crs, Output("OUTPUT", needed=True))
+        write_models(run, "OUTPUT_MODEL", populations)
+        if run.destination("REPORT"):
+            report = Report(run, "Co-simulated fields")
+            report.section("Maps")
+            results.add_maps(report, stack, 1, data.coordinates, f"Realization 1 of {how.realizations:,}.")
+            modeling.add_samples(report, layer, populations)
+            modeling.add_models(report, populations, progress)
+            results.add_histograms(report, stack, populations, progress)
+            report.save()

@@ -1,0 +1,148 @@
+"""What the two cokriging algorithms share."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ...engine.errors import InputError
+from ...engine.kriging.estimator import VARIANCE, Estimator, KrigingOptions
+from ...engine.samples import Samples
+from ...engine.stack import ESTIMATE
+from ...engine.text import counted
+from .. import parameters as p
+from ..reading import domains, grids, options, samples
+from ..reading.crs import reprojected
+from ..reading.features import Features, read_features
+from ..reading.samples import SampleLayer
+from ..run import Run
+from ..writing.documents import write_models
+from ..writing.rasters import Output, write_stream
+from ..writing.report import Report
+from ..writing.sections import modeling, results
+from ..writing.vectors import write_beside
+
+
+def method_parameter() -> Any:
+    return p.choice(
+        "METHOD",
+        "Method",
+        "Ordinary cokriging estimates the mean locally. Simple cokriging uses the model's means, "
+        "or the declustered ones.",
+        ["Ordinary", "Simple"],
+    )
+
+
+def kriging_parameters() -> list[Any]:
+    return [
+        options.model_parameter(),
+        method_parameter(),
+        *grids.grid_parameters(),
+        p.source(
+            "TARGETS",
+            "Points to estimate at",
+            "Optional. Where both they and the samples have Z, the estimates are in 3D.",
+            optional=True,
+        ),
+        *p.advanced(
+            p.choice(
+                "SUPPORT",
+                "Support",
+                "A block estimate is the average over a cell, or over a cell-sized block around a target.",
+                ["Point", "Block"],
+            )
+        ),
+    ]
+
+
+def kriging_outputs(variance_of: str) -> list[Any]:
+    return [
+        p.optional(p.raster_output("OUTPUT", "Estimates", "A band for each variable.")),
+        p.raster_output("VARIANCE", "Cokriging variance", f"A band for each {variance_of}."),
+        p.layer_output("OUTPUT_POINTS", "Estimates at points", "The targets with their estimates.", default=False),
+        options.model_output(),
+        samples.ledger_output(),
+        p.report(),
+    ]
+
+
+def read_targets(run: Run) -> Features | None:
+    if not run.given("TARGETS"):
+        return None
+    if not run.destination("OUTPUT_POINTS"):
+        raise InputError('There are points to estimate at, so also choose the output "Estimates at points".')
+    return read_features(run, "TARGETS")
+
+
+def use_z(run: Run, targets: Features | None) -> bool | None:
+    """A block model needs Z; targets with Z use it where the samples have it."""
+    return True if grids.wants_blocks(run) else None if targets is not None and targets.has_z else False
+
+
+def estimate(run: Run, layer: SampleLayer, targets: Features | None, title: str, meaning: str) -> None:
+    progress, crs = run.progress, layer.crs
+    data = domains.with_collocated(run, layer.samples, crs)
+    mapping = bool(run.destination("OUTPUT") or run.destination("VARIANCE"))
+    if not mapping and targets is None:
+        raise InputError("Choose the output raster, or give points to estimate at.")
+    flat = data.dimensions == 3 and not grids.wants_blocks(run)  # Z is for the targets only
+    mapped = _in_plan(data) if flat else data
+    is_block = run.choice("SUPPORT", (False, True))
+    grid = grids.read_grid(run, mapped.coordinates, crs, len(data.names)) if mapping or is_block else None
+    block = tuple(np.abs(grid.steps[: grid.dimensions])) if grid is not None and is_block else None
+    how = KrigingOptions(run.choice("METHOD", (False, True)), options.read_search(run, data), block)
+    populations = options.read_populations(run, data, progress.span(0, 0.1))
+    write_models(run, "OUTPUT_MODEL", populations)
+    estimator = Estimator(populations, how, run.compute, progress, run.given("COLLOCATED"))
+    if targets is not None:
+        _at_targets(run, estimator, data, crs, targets)
+    stacks = []
+    if mapping and grid is not None:
+        if flat:
+            progress.note("The estimates at the targets use Z. Without a block height the raster is a 2D map.")
+            in_plan = options.read_populations(run, mapped, progress.span(0.1, 0.1, "For the map"))
+            estimator = Estimator(in_plan, how, run.compute, progress, run.given("COLLOCATED"))
+        grid, collocated = domains.collocated_on(run, grid, crs)
+        stream = estimator.on_grid(grid, progress.span(0.2, 0.9), domains.read_zones(run, data, crs, grid), collocated)
+        reporting = bool(run.destination("REPORT"))
+        stacks = write_stream(
+            run,
+            stream,
+            crs,
+            Output("OUTPUT", lambda band: band.statistic == ESTIMATE, needed=reporting),
+            Output("VARIANCE", lambda band: band.statistic == VARIANCE, needed=reporting, shown=False),
+        )
+    if run.destination("REPORT"):
+        report = Report(run, title)
+        report.paragraph(f"{'Simple' if how.simple else 'Ordinary'} {'block' if block else 'point'} cokriging. {meaning}")
+        if stacks:
+            report.section("Maps")
+            results.add_maps(report, stacks[0], ESTIMATE, data.coordinates, "Estimates.")
+            results.add_maps(report, stacks[1], VARIANCE, data.coordinates, "Cokriging variance.")
+        modeling.add_samples(report, layer, populations)
+        modeling.add_models(report, populations, progress)
+        report.save()
+
+
+def _in_plan(data: Samples) -> Samples:
+    return Samples(data.coordinates[:, :2], data.values, data.names, data.total, data.holes, data.domains, data.weights)
+
+
+def _at_targets(run: Run, estimator: Estimator, data: Samples, crs: Any, targets: Features) -> None:
+    if data.dimensions == 3 and not targets.has_z:
+        raise InputError(f'Layer "{targets.name}" has no Z values, which estimates in a block model need.')
+    points = reprojected(run, targets.points, targets.crs, crs, targets.name)[:, : data.dimensions]
+    usable, collocated = np.isfinite(points).all(axis=1), np.zeros(len(points))
+    if run.given("COLLOCATED"):
+        collocated[usable] = domains.collocated_at(run, points[usable], crs)
+        usable &= ~np.isnan(collocated)
+    if not usable.all():
+        lacking = counted(int((~usable).sum()), "target")
+        run.progress.warn(f"No estimate for {lacking} without a geometry or a secondary value.")
+    zones = domains.read_zones(run, data, crs, points[usable])
+    known = collocated[usable] if run.given("COLLOCATED") else None
+    found = np.full((len(points), len(estimator.variables) + len(estimator.modeled)), np.nan)
+    found[usable] = np.hstack(estimator.at_points(points[usable], run.progress.span(0.1, 0.2), zones, known))
+    names = [*estimator.variables, *(f"{name}_variance" for name in estimator.modeled if data.total is None)]
+    write_beside(run, "OUTPUT_POINTS", targets, range(len(points)), dict(zip(names, found.T)))

@@ -1,0 +1,90 @@
+from __future__ import annotations
+
+from typing import Any
+
+from ...engine.simulation.job import Simulation
+from ...engine.simulation.summaries import DEVIATION, summarize
+from ...engine.stack import ETYPE
+from ...engine.text import figure
+from .. import parameters as p
+from ..base import Algorithm
+from ..reading import domains, grids, options, samples
+from ..run import Run
+from ..writing.documents import write_models
+from ..writing.rasters import Output, write_stream
+from ..writing.report import Report
+from ..writing.sections import modeling, results
+from ..writing.summaries import write_sums
+
+
+class SimulateCompositions(Algorithm):
+    identifier = "simulatecompositions"
+    title = "Simulate compositions"
+    summary = """
+        Maps the parts of a whole so that they add up in every cell. Choose the samples and their
+        parts; everything else has a default, and the report says what was assumed.
+
+        The parts become log-ratio balances, which are declustered, made Gaussian, fitted with a
+        variogram model, co-simulated and turned back into parts.
+
+        The E-type is the center of the realizations, the map to look at. Tonnages come from the
+        realizations themselves. Give a boundary to keep the result to the drilled area.
+    """
+
+    def parameters(self) -> list[Any]:
+        return [
+            *samples.parts_input(),
+            *grids.grid_parameters(),
+            *options.simulation_parameters(),
+            *p.advanced(options.model_parameter(), options.sbp_parameter(), options.transform_parameter()),
+            *options.search_parameters(),
+            *options.declustering_parameters(),
+            *domains.domain_parameters(),
+            *samples.composition_parameters(),
+            p.raster_output("OUTPUT", "Realizations", "A band for each part in each realization."),
+            p.raster_output("ETYPE", "E-type", "The center of the realizations, for each part."),
+            p.raster_output("UNCERTAINTY", "Uncertainty", "Deviation, arithmetic mean and quantiles of each part."),
+            p.raster_output("SUM", "Sum of parts", "The sum in each realization, as a check."),
+            options.model_output(),
+            samples.ledger_output(),
+            p.report(),
+        ]
+
+    def execute(self, run: Run) -> None:
+        progress, reporting = run.progress, bool(run.destination("REPORT"))
+        layer = samples.read_composition(run, grids.wants_blocks(run))
+        data, crs = layer.samples, layer.crs
+        how = options.read_simulation_options(run, data)
+        grid = grids.read_grid(run, data.coordinates, crs, len(data.names), how.realizations)
+        zones = domains.read_zones(run, data, crs, grid)
+        populations = options.read_populations(run, data, progress.span(0, 0.1))
+        stream = Simulation(populations, grid, how, zones).stream(run.compute, progress.span(0.1, 0.7))
+        (stack,) = write_stream(run, stream, crs, Output("OUTPUT", needed=True, shown=not run.destination("ETYPE")))
+        write_models(run, "OUTPUT_MODEL", populations)
+        summaries = write_stream(
+            run,
+            summarize(stack, compute=run.compute, progress=progress.span(0.7, 0.85)),
+            crs,
+            Output("ETYPE", lambda band: band.statistic == ETYPE, needed=reporting),
+            Output("UNCERTAINTY", lambda band: band.statistic != ETYPE, needed=reporting, shown=False),
+        )
+        if not (reporting or run.destination("SUM")):
+            return
+        _, low, high, total = write_sums(run, Output("SUM", shown=False), stack, data.total, progress.span(0.85, 0.9))
+        if reporting:
+            progress.status("Writing the report")
+            report = Report(run, "Simulated compositions")
+            report.paragraph(
+                f"{how.realizations:,} realizations of {', '.join(data.names)} on {grid.describe()}, "
+                f"from {len(data):,} samples. In every cell the parts sum to {figure(total)}, to "
+                f"within {max(high - total, total - low):.0e}."
+            )
+            report.section("Maps")
+            points = data.coordinates
+            results.add_maps(report, summaries[0], ETYPE, points, "E-type: the center of all realizations.")
+            results.add_maps(report, stack, 1, points, "Realization 1: one of the equally likely outcomes.")
+            results.add_maps(report, summaries[1], DEVIATION, points, "Standard deviation over the realizations.")
+            modeling.add_samples(report, layer, populations)
+            modeling.add_models(report, populations, progress)
+            results.add_histograms(report, stack, populations, progress)
+            report.save()

@@ -1,0 +1,1 @@
+"""From engine objects to rasters, tables, styles, charts, reports and layouts."""

@@ -1,0 +1,1 @@
+"""Charts as matplotlib figures. They never touch pyplot, so they are safe in worker threads."""

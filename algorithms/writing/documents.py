@@ -1,0 +1,19 @@
+"""Writing model and basis files."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ...engine.documents import format_document
+from ...engine.population import Population, models_of
+from ...engine.variography.modelfile import models_to_document
+from ..run import Run
+
+
+def write_document(run: Run, name: str, document: dict[str, Any]) -> None:
+    if run.destination(name):
+        run.stage(name).write_text(format_document(document), encoding="utf-8")
+
+
+def write_models(run: Run, name: str, populations: list[Population]) -> None:
+    write_document(run, name, models_to_document(models_of(populations)))

@@ -1,0 +1,99 @@
+"""How raster outputs appear when Processing loads them: one styled layer for each variable."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProcessingLayerPostProcessorInterface, QgsRasterLayer
+
+from ...engine.text import figure
+from ..reading.stored import StoredStack
+from ..run import Run
+from .styles import Look, Scale, renderer_for, scale_for, survey, write_style
+
+_MOST_LAYERS = 40
+#: Post-processors are collected unless Python refers to them, so they wait here until they run.
+_WAITING: list[Any] = []
+
+
+@dataclass(frozen=True)
+class View:
+    name: str
+    source: str
+    band: int
+    scale: Scale
+
+    def style(self, layer: Any) -> None:
+        layer.setName(self.name)
+        layer.setRenderer(renderer_for(self.scale, self.band, layer.dataProvider()))
+
+    def layer(self, crs: Any) -> Any:
+        layer = QgsRasterLayer(self.source, self.name, "gdal")
+        layer.setCrs(crs)
+        self.style(layer)
+        return layer
+
+
+def view_of(stack: StoredStack, number: int, look: Look | None = None, level: int | None = None) -> View:
+    """One band; of a block model, one level, by default the fullest."""
+    band, look = stack.bands[number], look or Look()
+    values, fullest = survey(stack, [number])
+    level = fullest if level is None else level
+    scale = scale_for(band, values, stack.unit(band) if look.unit is None else look.unit, look.center)
+    bench = "" if stack.grid.dz is None else f", bench {figure(stack.grid.axes()[2][level], 5)}"
+    return View(band.description + bench, *stack.layer_band(number, level), scale)
+
+
+def add_views(project: Any, title: str, layers: Sequence[Any], shown: bool = True) -> Any:
+    """A group in which ticking one layer unticks the others."""
+    root = project.layerTreeRoot()
+    group = root.insertGroup(0, title)
+    for index, layer in enumerate(layers):
+        known = root.findLayer(layer.id())
+        if project.mapLayer(layer.id()) is None:
+            project.addMapLayer(layer, False)
+        group.addLayer(layer).setExpanded(index == 0)
+        if known is not None:
+            known.parent().removeChildNode(known)
+    group.setIsMutuallyExclusive(True, 0)
+    group.setItemVisibilityChecked(shown)
+    group.setExpanded(shown)
+    return group
+
+
+class _Presenter(QgsProcessingLayerPostProcessorInterface):
+    def __init__(self, title: str, views: Sequence[View], shown: bool, crs: Any) -> None:
+        super().__init__()
+        self._title, self._views, self._shown, self._crs = title, views, shown, crs
+
+    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
+        self._views[0].style(layer)
+        layer.setCrs(self._crs)
+        project = context.project()
+        if project is not None:
+            others = [view.layer(self._crs) for view in self._views[1:]]
+            add_views(project, self._title, [layer, *others], self._shown)
+        _WAITING.remove(self)
+
+
+def present(run: Run, name: str, stack: StoredStack, look: Look, shown: bool) -> None:
+    """Style a staged output, and arrange for its layers if it is to be loaded."""
+    destination, first = run.destination(name), view_of(stack, 0, look)
+    if stack.grid.dz is None:
+        write_style(Path(stack.path).with_suffix(".qml"), first.scale, first.band)
+    if not run.context.willLoadLayerOnCompletion(destination):
+        return
+    numbers = [number for number, band in enumerate(stack.bands) if band.case == stack.cases[0]]
+    views = [first] + [view_of(stack, number, look) for number in numbers[1:_MOST_LAYERS]]
+    views = [View(one.name, one.source.replace(stack.path, destination), one.band, one.scale) for one in views]
+
+    def register() -> None:
+        run.redirect(name, views[0].source)
+        details = run.context.layerToLoadOnCompletionDetails(views[0].source)
+        _WAITING.append(_Presenter(details.name or run.label(name), views, shown, stack.crs))
+        details.setPostProcessor(_WAITING[-1])
+
+    run.on_success(register)

@@ -1,0 +1,138 @@
+"""Color scales for rasters, shared by the map canvas, layouts and reports."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from qgis.core import (
+    QgsColorRampLegendNodeSettings,
+    QgsColorRampShader,
+    QgsGradientColorRamp,
+    QgsGradientStop,
+    QgsPalettedRasterRenderer,
+    QgsRasterShader,
+    QgsSingleBandPseudoColorRenderer,
+)
+from qgis.PyQt.QtGui import QColor
+from qgis.PyQt.QtXml import QDomDocument
+
+from ...engine.simulation.summaries import DEVIATION, DISTANCE, PROBABILITY, SUM
+from ...engine.stack import Band, Stack
+from ...engine.text import figure
+
+# Viridis and magma by van der Walt and Smith; the others after Brewer's ColorBrewer schemes.
+GRADE = ("#440154", "#3b528b", "#21918c", "#5ec962", "#fde725")
+SPREAD = ("#fcfdbf", "#fc8961", "#b73779", "#51127c", "#000004")
+CHANCE = ("#f7fbff", "#c6dbef", "#6baed6", "#2171b5", "#08306b")
+DIVERGING = ("#2166ac", "#92c5de", "#f0f0f0", "#f4a582", "#b2182b")
+#: Named codes and their colors, by the variable that holds them.
+CATEGORIES: dict[str, Mapping[int, tuple[str, str]]] = {
+    "class": {
+        1: ("Measured", "#1b7837"),
+        2: ("Indicated", "#a6dba0"),
+        3: ("Inferred", "#fee08b"),
+        0: ("Unclassified", "#dddddd"),
+    },
+    "ore flag": {1: ("Ore", "#b2182b"), 0: ("Waste", "#d1e5f0")},
+}
+_MOST_VALUES = 200_000
+
+
+@dataclass(frozen=True)
+class Look:
+    """center makes the scale diverge from a value; unit overrides the file's."""
+
+    center: float | None = None
+    unit: str | None = None
+
+
+@dataclass(frozen=True)
+class Scale:
+    """open_ends say whether values go on below low and above high."""
+
+    low: float
+    high: float
+    colors: Sequence[str] = GRADE
+    unit: str = ""
+    open_ends: tuple[bool, bool] = (False, False)
+    categories: Mapping[int, tuple[str, str]] = field(default_factory=dict)
+
+    def label(self, value: float) -> str:
+        digits = 3 + max(0, int(np.log10(max(abs(self.high), 1e-30) / (self.high - self.low) + 1e-30)))
+        sign = "≤ " * (value == self.low and self.open_ends[0]) + "≥ " * (value == self.high and self.open_ends[1])
+        return f"{sign}{figure(value, digits)} {self.unit}".strip()
+
+
+def survey(stack: Stack, numbers: Sequence[int]) -> tuple[np.ndarray, int]:
+    """A sample of the bands' values, and the level that has most of them."""
+    grid, found = stack.grid, []
+    counts, step = np.zeros(grid.levels), 1 + grid.size * len(numbers) // _MOST_VALUES
+    for window in stack.windows(len(numbers)):
+        values = stack.read(numbers, window)
+        present = np.flatnonzero(np.isfinite(values[0]))
+        counts += np.bincount((window.start + present) // grid.plane, minlength=grid.levels)
+        found.append(values[:, present[::step]].ravel())
+    fullest = np.flatnonzero(counts == counts.max())
+    return np.concatenate(found), int(fullest[len(fullest) // 2])
+
+
+def scale_for(band: Band, values: np.ndarray, unit: str = "", center: float | None = None) -> Scale:
+    """From the 1st to the 99th percentile, so that a few extremes do not take all the colors."""
+    if band.variable in CATEGORIES:
+        return Scale(0, 1, categories=CATEGORIES[band.variable])
+    if band.statistic == PROBABILITY:
+        return Scale(0, 1, CHANCE)
+    values = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
+    low, high = (float(one) for one in np.percentile(values, [1, 99]))
+    colors = SPREAD if band.statistic in (DEVIATION, "variance") or band.variable == DISTANCE else GRADE
+    if band.variable == SUM and center is None:
+        center = float(f"{np.median(values):.2g}")
+    if center is not None:
+        reach = max(high - center, center - low, 0.01 * abs(center))
+        low, high, colors = center - reach, center + reach, DIVERGING
+    if not high > low:
+        low, high = float(values.min()), max(float(values.max()), low + (0.01 * abs(low) or 1.0))
+    return Scale(low, high, colors, unit, (bool(values.min() < low), bool(values.max() > high)))
+
+
+def renderer_for(scale: Scale, band: int, provider: Any = None) -> Any:
+    if scale.categories:
+        classes = [
+            QgsPalettedRasterRenderer.Class(code, QColor(color), name)
+            for code, (name, color) in scale.categories.items()
+        ]
+        return QgsPalettedRasterRenderer(provider, band, classes)
+    colors = [QColor(color) for color in scale.colors]
+    shares = np.linspace(0, 1, len(colors)).tolist()
+    stops = [QgsGradientStop(share, color) for share, color in zip(shares[1:-1], colors[1:-1])]
+    ramp = QgsColorRampShader(scale.low, scale.high, QgsGradientColorRamp(colors[0], colors[-1], False, stops))
+    values = np.linspace(scale.low, scale.high, len(colors)).tolist()
+    ramp.setColorRampItemList(
+        [QgsColorRampShader.ColorRampItem(value, color, scale.label(value)) for value, color in zip(values, colors)]
+    )
+    legend = QgsColorRampLegendNodeSettings()
+    legend.setMinimumLabel(scale.label(scale.low))
+    legend.setMaximumLabel(scale.label(scale.high))
+    ramp.setLegendSettings(legend)
+    shader = QgsRasterShader(scale.low, scale.high)
+    shader.setRasterShaderFunction(ramp)
+    renderer = QgsSingleBandPseudoColorRenderer(provider, band, shader)
+    renderer.setClassificationMin(scale.low)
+    renderer.setClassificationMax(scale.high)
+    return renderer
+
+
+def write_style(path: Path, scale: Scale, band: int) -> None:
+    """A style file beside a raster, which QGIS applies wherever that is opened."""
+    document = QDomDocument("qgis")
+    root, pipe = document.createElement("qgis"), document.createElement("pipe")
+    root.setAttribute("version", "3.22.0")
+    root.setAttribute("styleCategories", "Symbology")
+    renderer_for(scale, band).writeXml(document, pipe)
+    root.appendChild(pipe)
+    document.appendChild(root)
+    path.write_text(document.toString(), encoding="utf-8")
