@@ -30,7 +30,9 @@ def footprint(grid: Grid, coordinates: np.ndarray) -> dict[str, float | bool]:
     """Whether the grid is clipped, and the share of it that is far from every sample."""
     from scipy.spatial import cKDTree
 
-    cells = np.random.default_rng(0).choice(grid.size if grid.mask is None else grid.active_cells(), _PROBES)
+    cells = np.random.default_rng(0).choice(
+        grid.size if grid.mask is None else grid.active_cells(), _PROBES
+    )
     far = _FAR_SPACINGS * sample_spacing(coordinates)
     share = (cKDTree(coordinates).query(grid.centers(cells))[0] > far).mean()
     return {"clipped": grid.mask is not None, "far": float(f"{far:.3g}"), "far_share": float(share)}

@@ -53,7 +53,9 @@ def simulate_compositions(
     kept = ledger.kept
     samples = Samples(points[kept], prepared.values[kept], prepared.names, prepared.total)
     models = None if model is None else models_from_document(model)
-    populations = model_populations(samples, Modeling(transform, models, sbp), progress.span(0, 0.2))
+    populations = model_populations(
+        samples, Modeling(transform, models, sbp), progress.span(0, 0.2)
+    )
     options = SimulationOptions(realizations, seed, Search(neighbors))
     grid = grid or grid_around(samples.coordinates, cell_size, block_height)
     return Simulation(populations, grid, options).stream(compute, progress.span(0.2, 1)).collect()

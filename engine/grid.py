@@ -140,7 +140,9 @@ class Grid:
         slack = 1e-6 * self.dx
         if self.shape != other.shape or not np.allclose(self.steps, other.steps, 1e-9, 0):
             return f"{self.describe()} against {other.describe()}"
-        corners = [(grid.west, grid.north, grid.bottom)[: self.dimensions] for grid in (self, other)]
+        corners = [
+            (grid.west, grid.north, grid.bottom)[: self.dimensions] for grid in (self, other)
+        ]
         if not np.allclose(corners[0], corners[1], 0, slack):
             return f"corner at {corners[0]} against {corners[1]}"
         return None

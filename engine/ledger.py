@@ -45,7 +45,9 @@ class Ledger:
     def standing(self) -> list[Entry]:
         """The entries, without changes to rows that were left out later."""
         entries = (
-            one if one.left_out else Entry(one.rows[self.kept[one.rows]], False, one.reason, one.serious)
+            one
+            if one.left_out
+            else Entry(one.rows[self.kept[one.rows]], False, one.reason, one.serious)
             for one in self.entries
         )
         return [one for one in entries if len(one.rows)]
@@ -65,5 +67,6 @@ class Ledger:
         progress.note(self.summary())
         for one in self.standing():
             (progress.warn if one.serious else progress.note)(
-                f"{counted(len(one.rows), 'row')} {one.action}: {one.reason} ({self.name(one.rows)})."
+                f"{counted(len(one.rows), 'row')} {one.action}: {one.reason} "
+                f"({self.name(one.rows)})."
             )

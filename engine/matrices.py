@@ -23,7 +23,9 @@ def nearest_semidefinite(matrix: np.ndarray) -> np.ndarray:
 def matrix_power(matrix: np.ndarray, power: float, floor: float = 1e-10) -> np.ndarray:
     """A symmetric power; eigenvalues below floor times the largest are raised to that."""
     values, vectors = np.linalg.eigh(matrix)
-    return _rebuilt(np.maximum(values, floor * values.max(axis=-1, keepdims=True)) ** power, vectors)
+    return _rebuilt(
+        np.maximum(values, floor * values.max(axis=-1, keepdims=True)) ** power, vectors
+    )
 
 
 def whitening(covariance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

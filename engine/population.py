@@ -60,7 +60,7 @@ class Population(Scored):
     """The samples of one domain, or all of them, with their model."""
 
     model: Model
-    domain: str | None = None
+    domain: str | None
 
     def restore(self, scores: np.ndarray) -> np.ndarray:
         """From scores to the user's variables, both along the first axis."""
@@ -81,11 +81,11 @@ def score(
     """Merge, check, decluster and transform."""
     if transform not in TRANSFORMS:
         raise InputError(f"The transform must be one of: {', '.join(TRANSFORMS)}.")
-    samples = merge_coincident(samples.take(samples.sampled.any(axis=1)), progress)
+    samples = merge_coincident(samples.take(np.any(samples.sampled, axis=1)), progress)
     require_enough(samples)
     variables = samples if basis is None else basis.balance_samples(samples)
     if how.models is None or transform != "none":
-        _require_variation(samples, variables)
+        require_variation(samples, variables)
     cell_size = None
     if how.decluster and samples.weights is None:
         cell_size = how.declustering_cell or sample_spacing(samples.coordinates)
@@ -98,7 +98,7 @@ def score(
     return Scored(samples, basis, weights, *fit_transform(transform, variables, weights, progress))
 
 
-def _require_variation(samples: Samples, variables: Samples) -> None:
+def require_variation(samples: Samples, variables: Samples) -> None:
     if samples.total is not None:
         logs = np.log(samples.values)
         for first, second in combinations(range(len(samples.names)), 2):
@@ -195,7 +195,9 @@ def settled_model(scored: Scored, given: Model | None, transform: str, progress:
             )
     else:
         model = given
-        for name, sill, found in zip(scores.names, np.diag(model.total_sill), np.diag(scored.covariance)):
+        for name, sill, found in zip(
+            scores.names, np.diag(model.total_sill), np.diag(scored.covariance)
+        ):
             if not 0.5 * found < sill < 2 * found:
                 progress.warn(
                     f'The model\'s sill for "{name}" is {figure(sill, 3)} but the variance to '

@@ -69,7 +69,13 @@ class Samples:
             for labels in (self.holes, self.domains, self.weights)
         )
         return Samples(
-            self.coordinates[rows], self.values[rows], self.names, self.total, holes, domains, weights
+            self.coordinates[rows],
+            self.values[rows],
+            self.names,
+            self.total,
+            holes,
+            domains,
+            weights,
         )
 
     def with_values(self, values: np.ndarray, names: Sequence[str] | None = None) -> Samples:

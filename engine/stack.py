@@ -118,6 +118,13 @@ class Stack(ABC):
         """Runs of cells small enough to hold that many bands, or all, at once."""
         return self.grid.windows(_WINDOW_VALUES // (bands or len(self.bands)))
 
+    def present(self) -> np.ndarray:
+        """(cells,) where the first band has a value."""
+        found = np.concatenate([~np.isnan(self.read([0], window)[0]) for window in self.windows(1)])
+        if not found.any():
+            raise InputError("The raster has no cell with a value.")
+        return found
+
     def at(self, cells: np.ndarray, bands: Sequence[int] | None = None) -> np.ndarray:
         """(bands, points) values in the given cells; NaN for cell -1."""
         bands = range(len(self.bands)) if bands is None else bands

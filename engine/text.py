@@ -34,7 +34,7 @@ def figure(value: float, digits: int = 4) -> str:
         return "–"
     if abs(value) >= 10 ** (digits - 1):
         return f"{value:,.0f}"
-    return f"{value:.{digits}g}"
+    return f"{value:,.{digits}g}"
 
 
 def round_number(value: float) -> float:

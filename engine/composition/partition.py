@@ -72,8 +72,12 @@ def contrast_matrix(partition: np.ndarray) -> np.ndarray:
     return plus * np.sqrt(s / (r * (r + s))) - minus * np.sqrt(r / (s * (r + s)))
 
 
-def principal_partition(parts: np.ndarray) -> np.ndarray:
-    """Split (n, parts) data again and again by the balance with the largest variance."""
+def principal_partition(parts: np.ndarray, keep: np.ndarray | None = None) -> np.ndarray:
+    """Split (n, parts) data again and again by the balance with the largest variance.
+
+    A group that one of the partition rows in keep splits is split that way instead.
+    """
+    kept = {tuple(np.flatnonzero(row)): row[row != 0] for row in ([] if keep is None else keep)}
     covariance = np.cov(clr(parts), rowvar=False, ddof=0)
     count = len(covariance)
     rows, groups = [], [np.arange(count)]
@@ -81,7 +85,8 @@ def principal_partition(parts: np.ndarray) -> np.ndarray:
         group = groups.pop(0)
         if len(group) > 1:
             row = np.zeros(count, dtype=int)
-            row[group] = _widest_split(covariance[np.ix_(group, group)])
+            signs = kept.get(tuple(group))
+            row[group] = _widest_split(covariance[np.ix_(group, group)]) if signs is None else signs
             rows.append(row)
             groups += [np.flatnonzero(row > 0), np.flatnonzero(row < 0)]
     return np.array(rows)

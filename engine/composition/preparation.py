@@ -45,6 +45,7 @@ class Prepared:
     values: np.ndarray
     names: tuple[str, ...]
     total: float
+    converted: tuple[str, ...] = ()  # the parts that came in another unit
 
 
 def prepare_composition(
@@ -73,6 +74,11 @@ def prepare_composition(
         )
     elif len(names) < 2:
         raise InputError("A composition needs at least two parts. Choose more fields.")
+    blank = ~np.any(values > 0, axis=1)
+    if has_rest:  # barren rock: leaving it out would raise every grade
+        ledger.change(blank, "all parts are below detection; empty them if not assayed", True)
+    else:
+        ledger.leave_out(blank, "no part is above zero")
     if how.rest != "never":
         _leave_out_off_total(sums, total, has_rest | missing.any(axis=1), ledger)
     if how.rest == "never":  # scale first, or values that replace zeros would be out of proportion
@@ -90,7 +96,8 @@ def prepare_composition(
             low, high = (figure(one(sums[off & rows]), 5) for one in (np.min, np.max))
             span = low if low == high else f"{low} to {high}"
             ledger.change(off, f"the parts summed to {span} and were closed to {figure(total)}")
-    return Prepared(result, (*names, REST) if has_rest else tuple(names), total)
+    converted = tuple(name for name, factor in zip(names, factors) if factor != 1)
+    return Prepared(result, (*names, REST) if has_rest else tuple(names), total, converted)
 
 
 def _best_rows(missing: np.ndarray, kept: np.ndarray) -> np.ndarray:
@@ -104,8 +111,6 @@ def _leave_out_incomplete(
 ) -> None:
     missing = np.isnan(values)
     ledger.leave_out(missing.all(axis=1), "no part has a value")
-    if len(names) > 1:
-        ledger.leave_out(~(values > 0).any(axis=1), "no part is above zero")
     for name, column in zip(names, values.T):
         if not (column[ledger.kept] > 0).any():
             raise InputError(f'"{name}" has no value above zero. Leave it out of the parts.')
@@ -125,12 +130,14 @@ def _detection_limits(
         lowest = np.nanmin(column[ledger.kept], initial=0.0)
         if -lowest > max(np.nanmax(column), 8):
             raise InputError(
-                f'"{name}" has {figure(lowest)} in {ledger.name(np.flatnonzero(column == lowest))}, '
-                'too large for a detection limit. If it means "not analyzed", add it to the '
-                "missing-value codes."
+                f'"{name}" has {figure(lowest)} in '
+                f"{ledger.name(np.flatnonzero(column == lowest))}, too large for a detection "
+                'limit. If it means "not analyzed", add it to the missing-value codes.'
             )
         stated = how.limits.get(name)
-        limit = stated or float(np.abs(column[ledger.kept & (np.abs(column) > 0)]).min(initial=np.inf))
+        limit = stated or float(
+            np.abs(column[ledger.kept & (np.abs(column) > 0)]).min(initial=np.inf)
+        )
         limits[column == 0, index] = limit
         source = "from the table" if stated else "its smallest value"
         ledger.change(
@@ -202,7 +209,12 @@ def _leave_out_off_total(
 
 
 def _complete(
-    parts: np.ndarray, limits: np.ndarray, total: float, has_rest: bool, em: bool, progress: Progress
+    parts: np.ndarray,
+    limits: np.ndarray,
+    total: float,
+    has_rest: bool,
+    em: bool,
+    progress: Progress,
 ) -> np.ndarray:
     censored = ~np.isnan(limits)
     missing = np.isnan(parts) & ~censored

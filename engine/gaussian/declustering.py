@@ -60,5 +60,7 @@ def variable_weights(samples: Samples, cell_size: float | None) -> np.ndarray:
         for pattern in {column.tobytes() for column in sampled.T}:
             rows = np.frombuffer(pattern, dtype=bool)
             columns = (sampled == rows[:, None]).all(axis=0)
-            weights[np.ix_(rows, columns)] = cell_weights(samples.coordinates[rows], cell_size)[:, None]
+            weights[np.ix_(rows, columns)] = cell_weights(samples.coordinates[rows], cell_size)[
+                :, None
+            ]
     return weights

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-TAIL_REACH = 0.1  # of the data's range, beyond each extreme
+TAIL_REACH = 0.1  # of the data's range, beyond each extreme; 3/n where that is less
 TAIL_SCORES = 1.5  # over which that is reached
 _TIE_NEIGHBORS = 8
 
@@ -37,8 +37,8 @@ def normal_scores(
     """The table, and the (n,) scores of the values.
 
     Ties are ranked by the mean rank of the samples around them, so that the scores are Gaussian
-    even where many values equal a detection limit. Tails run on to a tenth of the data's range
-    beyond each extreme, except past a tied extreme, and never past half of a positive minimum.
+    even where many values equal a detection limit. Tails run a little beyond each extreme, the
+    less the more samples there are, but not past a tied extreme or half of a positive minimum.
 
     >>> table, scores = normal_scores(np.array([5.0, 1.0, 3.0]), np.ones(3))
     >>> scores.round(3).tolist(), table.inverse(scores).tolist()
@@ -51,7 +51,7 @@ def normal_scores(
     ranked, ranked_scores = values[order], ndtri(np.cumsum(share) - share / 2)
     scores = np.empty(len(values))
     scores[order] = ranked_scores
-    reach = TAIL_REACH * (ranked[-1] - ranked[0])
+    reach = min(TAIL_REACH, 3 / len(values)) * (ranked[-1] - ranked[0])
     low = ranked[0] - reach * (ranked[0] < ranked[1])
     high = ranked[-1] + reach * (ranked[-1] > ranked[-2])
     if ranked[0] >= 0:

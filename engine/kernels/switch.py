@@ -74,7 +74,7 @@ def load_kernels(compute: Compute, progress: Progress) -> Any:
 
 
 def _await_compiled(progress: Progress) -> Any:
-    if _loading.cache_info().currsize and _loading().done():
+    if _is_loaded():
         return _loading().result()
     with crash_marker():
         if not wait([_loading()], timeout=_PATIENCE_SECONDS).done:
@@ -83,3 +83,18 @@ def _await_compiled(progress: Progress) -> Any:
                 "install or update, and takes up to half a minute."
             )
         return await_result(_loading(), progress)
+
+
+def numba_state() -> str:
+    """One of missing, crashed, untried, broken and working, found without loading numba."""
+    if not numba_is_installed():
+        return "missing"
+    if abandoned_markers():
+        return "crashed"
+    if not _is_loaded():
+        return "untried"
+    return "broken" if isinstance(_loading().result(), Exception) else "working"
+
+
+def _is_loaded() -> bool:
+    return bool(_loading.cache_info().currsize) and _loading().done()

@@ -82,7 +82,8 @@ class Cokriging:
             return self._system.variance
         lags = self._block[:, None] - self._block
         shares = [
-            0.0 if one.shape == "nugget" else one.correlation(lags).mean() for one in model.structures
+            0.0 if one.shape == "nugget" else one.correlation(lags).mean()
+            for one in model.structures
         ]
         return np.einsum("s,gsij->gij", shares, self._system.covariance.sills)
 
@@ -92,7 +93,7 @@ class Cokriging:
         collocated: np.ndarray | None = None,
         folds: np.ndarray | None = None,
     ) -> Estimate:
-        """At (m, 2 or 3) coordinates, with the (m,) collocated values and folds if there are any."""
+        """At (m, 2 or 3) coordinates, with the (m,) collocated values and folds, if any."""
         targets = in_three_dimensions(coordinates) - self._origin
         lists = self._neighbor_lists(targets, folds)
         found = np.max([(one[0] >= 0).sum(axis=1) for one in lists], axis=0)

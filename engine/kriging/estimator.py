@@ -88,7 +88,9 @@ class Estimator:
                 known = None if collocated is None else collocated[rows]
                 if known is not None and isinstance(population.transform, NormalScores):
                     known = population.transform.last_scores(known)
-                values, variances = in_user_units(population, kriging.estimate(coordinates[rows], known))
+                values, variances = in_user_units(
+                    population, kriging.estimate(coordinates[rows], known)
+                )
                 result[: len(self.variables), rows] = values[: len(self.variables)]
                 result[len(self.variables) :, rows] = variances[: len(self.modeled)]
         return result
@@ -140,7 +142,11 @@ class Estimator:
             for window in grid.windows(200_000):
                 active = grid.active_in(window)
                 cells = window.start + active
-                own = None if zones is None else Zones(zones.names, zones.codes[cells % len(zones.codes)])
+                own = (
+                    None
+                    if zones is None
+                    else Zones(zones.names, zones.codes[cells % len(zones.codes)])
+                )
                 known = None if collocated is None else collocated[cells]
                 share = progress.span(window.start / grid.size, window.stop / grid.size)
                 found = self._estimate(grid.centers(cells), own, known, share)

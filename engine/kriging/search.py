@@ -70,7 +70,9 @@ class SampleIndex:
         if quota:
             self.most = int(np.minimum(np.bincount(holes[rows]), quota).sum())
 
-    def improve(self, targets: np.ndarray, keys: np.ndarray, folds: np.ndarray | None = None) -> None:
+    def improve(
+        self, targets: np.ndarray, keys: np.ndarray, folds: np.ndarray | None = None
+    ) -> None:
         """Bring in closer samples, but none of a target's (m,) fold or (m, 2) range of folds."""
         barred = np.full((len(targets), 2), -1, np.int32)
         if folds is not None:

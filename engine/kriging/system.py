@@ -29,7 +29,9 @@ def stabilized(model: Model, progress: Progress) -> Model:
         f"The nugget was raised to {LEAST_ROUGHNESS:.0%} of the Gaussian or cubic sill, because "
         "without it close samples give wild values."
     )
-    return replace(model, structures=(*model.structures, Structure("nugget", color @ lack @ color.T)))
+    return replace(
+        model, structures=(*model.structures, Structure("nugget", color @ lack @ color.T))
+    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -94,7 +94,8 @@ def _check_workers(client: Any, address: str) -> None:
     for worker, found in theirs.items():
         if found != fingerprint():
             raise CodasimError(
-                f"Worker {worker} has another version: {found}, against {fingerprint()} here. {remedy}"
+                f"Worker {worker} has another version: {found}, against {fingerprint()} here. "
+                f"{remedy}"
             )
 
 
@@ -135,7 +136,9 @@ def pieces_from_cluster(job: Simulation, compute: Compute, progress: Progress) -
             while running or sent < len(batches):
                 # One batch for each worker: it uses all of the worker's threads and its memory.
                 while sent < len(batches) and len(running) < workers:
-                    running.append(client.submit(_work, job, batches[sent], compute, event, pure=False))
+                    running.append(
+                        client.submit(_work, job, batches[sent], compute, event, pure=False)
+                    )
                     sent += 1
                 progress.advance((sent - len(running)) / len(batches))
                 for future in [one for one in running if one.done()]:
@@ -145,7 +148,9 @@ def pieces_from_cluster(job: Simulation, compute: Compute, progress: Progress) -
                         yield from pieces
                 if client.status == "running" and client.nthreads():
                     last_seen = time.monotonic()
-                elif client.status != "running" or time.monotonic() - last_seen > WORKERLESS_SECONDS:
+                elif (
+                    client.status != "running" or time.monotonic() - last_seen > WORKERLESS_SECONDS
+                ):
                     raise CodasimError("The cluster went away. Start it again and repeat the run.")
                 time.sleep(0.05)
         finally:

@@ -77,7 +77,9 @@ class Simulation:
             yield piece
         cells = self.grid.active_count * self.options.realizations
         for case, count in sorted(tally.items()):
-            progress.note(f"In {count:,} of {cells:,} simulated cells ({count / cells:.3%}) {case}.")
+            progress.note(
+                f"In {count:,} of {cells:,} simulated cells ({count / cells:.3%}) {case}."
+            )
 
     def _parts(self) -> list[tuple[Population, Grid]]:
         zones = self.zones
@@ -86,7 +88,9 @@ class Simulation:
             for one in self.populations
         ]
 
-    def pieces(self, numbers: Sequence[int], compute: Compute, progress: Progress) -> Iterator[Piece]:
+    def pieces(
+        self, numbers: Sequence[int], compute: Compute, progress: Progress
+    ) -> Iterator[Piece]:
         """Some of the realizations, numbered from 0, computed on this machine."""
         kernels = load_kernels(compute, progress)
         progress.status(f"Simulating with {kernels.NAME} on {counted(compute.threads, 'thread')}")
@@ -142,7 +146,9 @@ class _DomainRun:
         self._windows = grid.windows(_VALUES_AT_ONCE // self._count)
         self._starts = np.cumsum([0] + [len(grid.active_in(one)) for one in self._windows])
 
-    def pieces(self, numbers: Sequence[int], compute: Compute, progress: Progress) -> Iterator[Piece]:
+    def pieces(
+        self, numbers: Sequence[int], compute: Compute, progress: Progress
+    ) -> Iterator[Piece]:
         for batch, share in self._simulator.batches(numbers, compute, progress):
             tasks = [
                 (lanes, lane, window)
@@ -170,6 +176,9 @@ class _DomainRun:
             tally[case] = int(lanes.truncated[lane])
         values = values[: self._count]
         if self._grid.mask is not None:
-            active, values = values, np.full((self._count, window.stop - window.start), np.nan, "f4")
+            active, values = (
+                values,
+                np.full((self._count, window.stop - window.start), np.nan, "f4"),
+            )
             values[:, self._grid.mask[window]] = active
         return Piece(values, window, lanes.numbers[lane] * self._count, tally)

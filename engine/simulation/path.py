@@ -50,7 +50,7 @@ def nearest_offsets(
     most, distance = np.array(grid.shape[::-1]) - 1, 1 / reach.max()
     while True:
         half = np.minimum(np.ceil(reach * distance), most).astype(int)
-        offsets = np.indices(2 * half[::-1] + 1).reshape(3, -1).T - half[::-1]
+        offsets = np.indices((2 * half[::-1] + 1).tolist()).reshape(3, -1).T - half[::-1]
         squares = ((offsets[:, ::-1] @ (scaling * grid.steps).T) ** 2).sum(axis=1)
         whole = (half == most).all()
         if whole or (squares <= distance**2).sum() >= count or len(offsets) > 2_000_000:

@@ -60,7 +60,9 @@ class Lanes:
         self._streams = np.array([one.bit_generator.random_raw() for one in self._generators], "u8")
         self.truncated = np.zeros(len(numbers), dtype=np.int64)
 
-    def advance(self, kernels: Any, stage: Stage, steps: Sequence[Step], progress: Progress) -> None:
+    def advance(
+        self, kernels: Any, stage: Stage, steps: Sequence[Step], progress: Progress
+    ) -> None:
         for step in steps:
             progress.check()
             noise = np.empty((len(self.numbers), step.spread[..., 0].size), np.float32)
@@ -167,7 +169,9 @@ class Simulator:
         progress: Progress,
     ) -> list[Lanes]:
         threads, sites = compute.threads, self.sites
-        batch = [self._start(numbers[one]) for one in slices(len(numbers), -(-len(numbers) // threads))]
+        batch = [
+            self._start(numbers[one]) for one in slices(len(numbers), -(-len(numbers) // threads))
+        ]
         for order, (stage, stepper) in enumerate(zip(self._stages, steppers)):
             share = progress.span(order / len(steppers), (order + 1) / len(steppers))
             if stage.limit is not None:

@@ -60,8 +60,12 @@ class Stepper:
             self._strategy = "multicollocated" if stage.known else "multiple"
         points, holes = sites.positions[: len(samples)] @ scaling.T, samples.hole_numbers()
         self._lists = [
-            (SampleIndex(kernels, points, np.flatnonzero(rows), holes, search.max_per_hole), *rest)
-            for rows, *rest in self._plan_lists()
+            (
+                SampleIndex(kernels, points, np.flatnonzero(rows), holes, search.max_per_hole),
+                taken,
+                cells,
+            )
+            for rows, taken, cells in self._plan_lists()
         ]
         unknowns = search.neighbors * sum(len(taken) for _, taken, _ in self._lists)
         self.stretches = path.stretches(system.targets_at_once(unknowns))
@@ -72,9 +76,9 @@ class Stepper:
         stage, sampled = self._stage, self._sampled
         everything = list(range(self._system.members))
         if self._strategy == "single":
-            return [(sampled.any(axis=1), everything, "any" if stage.known else "earlier")]
+            return [(np.any(sampled, axis=1), everything, "any" if stage.known else "earlier")]
         if self._strategy == "multicollocated":
-            return [(sampled[:, stage.drawn].any(axis=1), everything, "earlier")]
+            return [(np.any(sampled[:, stage.drawn], axis=1), everything, "earlier")]
         cells = {**dict.fromkeys(stage.known, "any"), **dict.fromkeys(stage.drawn, "earlier")}
         return [(sampled[:, one], [one], cells.get(one, "none")) for one in everything]
 

@@ -15,6 +15,7 @@ from ..errors import InputError
 from ..progress import QUIET, Progress
 from ..stack import ETYPE, MEAN, Band, Piece, Stack, Stream, bands_of
 from ..text import listed
+from .companions import Companion
 
 DEVIATION, PROBABILITY, SUM, DISTANCE = "deviation", "probability", "sum", "distance"
 QUANTILES = (10.0, 50.0, 90.0)
@@ -126,7 +127,9 @@ def summarize(
             rows.append(cutoff.passes(values[:, column]).mean(axis=0) + 0 * mean[column])
         return np.vstack(rows)
 
-    return Stream(stack.grid, bands, across_cases(stack, statistics, compute, progress), stack.total)
+    return Stream(
+        stack.grid, bands, across_cases(stack, statistics, compute, progress), stack.total
+    )
 
 
 def sum_of_parts(stack: Stack, progress: Progress = QUIET) -> Stream:
@@ -150,21 +153,9 @@ def require_same_grid(first: Stack, second: Stack, what: str) -> None:
     difference = first.grid.difference(second.grid)
     if difference:
         raise InputError(
-            f"{what} is on another grid: {difference}. Make both with the same extent and cell size."
+            f"{what} is on another grid: {difference}. Make both with the same extent and cell "
+            "size."
         )
-
-
-def partner_cases(first: Stack, second: Stack, what: str) -> dict[int | str, int | str]:
-    """For each case of first, the case of second that goes with it: the same in order, or its one."""
-    second.require_grades()
-    if len(second.cases) == 1:
-        return dict.fromkeys(first.cases, second.cases[0])
-    if len(first.cases) != len(second.cases):
-        raise InputError(
-            f"{what} has {len(second.cases)} realizations and the input {len(first.cases)}. "
-            "Use the same number, or a single map."
-        )
-    return dict(zip(first.cases, second.cases))
 
 
 def distances(first: Stack, second: Stack, progress: Progress = QUIET) -> Stream:
@@ -180,10 +171,10 @@ def distances(first: Stack, second: Stack, progress: Progress = QUIET) -> Stream
         )
     if len(first.variables) != len(second.variables):
         progress.note('Only one raster has the part "rest", so distances are without it.')
-    partners, undefined = partner_cases(first, second, "The other raster"), []
+    partner, undefined = Companion(second, len(first.cases), "The other raster"), []
 
     def distance(values: np.ndarray, case: int | str, window: slice) -> np.ndarray:
-        others = second.values([partners[case]], shared, window)[0]
+        others = partner.at(first.cases.index(case), window, shared)
         undefined.append(int(((values <= 0) | (others <= 0)).any(axis=0).sum()))
         if case == first.cases[-1] and window.stop == first.grid.size and sum(undefined):
             progress.warn(

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import InputError
 from ..matrices import weighted_covariance, weighted_mean
 from ..progress import Progress
 from ..stack import Stack
@@ -31,21 +30,21 @@ class Moments:
         return Moments(*(one.mean(axis=0) for one in (self.mean, self.deviation, self.correlation)))
 
 
-def _moments(mean: np.ndarray, covariance: np.ndarray) -> Moments:
+def moments_of(mean: np.ndarray, covariance: np.ndarray) -> Moments:
     deviation = np.sqrt(np.einsum("...ii->...i", covariance))
     scale = deviation[..., :, None] * deviation[..., None, :]
     return Moments(mean, deviation, covariance / np.where(scale > 0, scale, np.nan))
 
 
 def sample_moments(values: np.ndarray, weights: np.ndarray) -> Moments:
-    return _moments(weighted_mean(values, weights), weighted_covariance(values, weights))
+    return moments_of(weighted_mean(values, weights), weighted_covariance(values, weights))
 
 
 def realization_moments(values: np.ndarray) -> Moments:
     """Of each of (realizations, variables, cells)."""
     mean = values.mean(axis=2, dtype=float)
     spread = values - mean[:, :, None]
-    return _moments(mean, np.einsum("kim,kjm->kij", spread, spread) / values.shape[2])
+    return moments_of(mean, np.einsum("kim,kjm->kij", spread, spread) / values.shape[2])
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,14 +56,14 @@ class Draw:
     coordinates: np.ndarray
 
 
-def draw_from(stack: Stack, progress: Progress, most_cases: int = 100, most_cells: int = 5000) -> Draw:
+def draw_from(
+    stack: Stack, progress: Progress, most_cases: int = 100, most_cells: int = 5000
+) -> Draw:
     """The first cases, in a random set of the cells that have values."""
-    active = np.concatenate(
-        [one.start + np.flatnonzero(~np.isnan(stack.read([0], one)[0])) for one in stack.windows(1)]
+    active = np.flatnonzero(stack.present())
+    cells = np.sort(
+        np.random.default_rng(0).choice(active, min(most_cells, len(active)), replace=False)
     )
-    if not len(active):
-        raise InputError("The raster has no cell with a value.")
-    cells = np.sort(np.random.default_rng(0).choice(active, min(most_cells, len(active)), replace=False))
     cases = stack.cases[:most_cases]
     values = [
         stack.at(cells, [stack.number(name, case) for name in stack.variables])

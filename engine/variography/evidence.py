@@ -51,7 +51,7 @@ def gather_evidence(
         yield (step * _AZIMUTHS + sector % _AZIMUTHS) * dips + dip
 
     classes = sum_pairs(scores, edges, classify, steps * _AZIMUTHS * dips, QUICK_PAIRS, progress)
-    classes = classes.take(classes.pairs.any(axis=(1, 2)))
+    classes = classes.take(np.any(classes.pairs, axis=(1, 2)))
     for name, pairs in zip(scores.names, np.diag(classes.pairs.sum(axis=0))):
         if not pairs:
             raise InputError(f'"{name}" has too few close samples for a variogram. Give a model.')

@@ -51,7 +51,7 @@ class Variogram:
 
 
 def default_lag(coordinates: np.ndarray, count: int) -> float:
-    """A round class width that reaches about two fifths of the way across the samples."""
+    """A round class width that reaches at least a third of the way across the samples."""
     diagonal = float(np.linalg.norm(np.ptp(coordinates, axis=0)))
     return round_number(max(diagonal, 1e-9) / 3 / count)
 
@@ -93,6 +93,17 @@ def experimental_variograms(
     ]
 
 
+def telling_lag(samples: Samples, model: Model) -> float:
+    """The default lag, or a shorter one where the model levels off early."""
+    count = default_lag_count(len(samples))
+    ranges = [
+        max(one.ranges[: samples.dimensions]) for one in model.structures if one.shape != "nugget"
+    ]
+    return min(
+        default_lag(samples.coordinates, count), round_number(max(ranges, default=1e30) / count)
+    )
+
+
 def telling_directions(model: Model, dimensions: int) -> Sequence[Direction]:
     """The axes of the model's anisotropy, or all directions together where it has none."""
     for structure in model.structures:
@@ -108,7 +119,9 @@ def telling_directions(model: Model, dimensions: int) -> Sequence[Direction]:
     return ALL_DIRECTIONS
 
 
-def model_curve(model: Model, direction: Direction, distances: np.ndarray, dimensions: int) -> np.ndarray:
+def model_curve(
+    model: Model, direction: Direction, distances: np.ndarray, dimensions: int
+) -> np.ndarray:
     """(distances, variables, variables) along the direction, or averaged around the compass."""
     axes = direction.axis[None]
     if direction.azimuth is None and not direction.downhole:

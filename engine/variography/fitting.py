@@ -46,11 +46,13 @@ class _Fitter:
 
     def _knobs(self, count: int) -> list[Knob]:
         knobs = [Knob((index,), (0, 1, 2)) for index in range(1, count)]
-        if self._scores.dimensions == 3:
+        if self._scores.dimensions == 3 and len(self._scores) >= FEWEST_FOR_DETAIL:
             knobs += [Knob((index,), axes) for index in range(1, count) for axes in ((2,), (0, 1))]
         return knobs
 
-    def _descend(self, starts: Sequence[Sequence[Structure]], knobs: list[Knob], diagonals: float) -> Sequence[Structure]:
+    def _descend(
+        self, starts: Sequence[Sequence[Structure]], knobs: list[Knob], diagonals: float
+    ) -> Sequence[Structure]:
         allowed = partial(plausible, shortest=self._shortest, longest=diagonals * self._diagonal)
 
         return descend(starts[self._choose(starts)], knobs, allowed, self._choose, self._progress)
@@ -73,17 +75,25 @@ class _Fitter:
         """The same with one anisotropy, of any orientation, shared by the structures."""
         spatial = tuple(range(1, len(level.structures)))
         dimensions = self._scores.dimensions
-        turns = [Knob(spatial, (axis,), is_angle=True) for axis in range(1 if dimensions == 2 else 3)]
+        turns = [
+            Knob(spatial, (axis,), is_angle=True) for axis in range(1 if dimensions == 2 else 3)
+        ]
         stretches = [Knob(spatial, (axis,)) for axis in range(2)]
         stretched = stretches[0].turned(level.structures, 0.4)
         starts = [turns[0].turned(stretched, turn) for turn in np.arange(8) * np.pi / 8]
         if dimensions == 3:
             flattened = [Knob(spatial, (2,)).turned(one, -0.4) for one in starts]
-            starts += [turns[2].turned(one, tilt) for one in flattened for tilt in (-1, -0.5, 0.5, 1)]
-        structures = self._descend(starts, self._knobs(len(level.structures)) + stretches + turns, 2.5)
+            starts += [
+                turns[2].turned(one, tilt) for one in flattened for tilt in (-1, -0.5, 0.5, 1)
+            ]
+        structures = self._descend(
+            starts, self._knobs(len(level.structures)) + stretches + turns, 2.5
+        )
         return self.judged(structures, level.parameters + 1 + len(turns))
 
-    def judged(self, structures: Sequence[Structure], parameters: float, full: bool = False) -> _Candidate:
+    def judged(
+        self, structures: Sequence[Structure], parameters: float, full: bool = False
+    ) -> _Candidate:
         """Sills are those of independent factors, which are few and simulate fast, unless full."""
         evidence, scores = self._evidence, self._scores
         units = unit_variograms(structures, evidence)
@@ -103,7 +113,7 @@ class _Fitter:
 def fit_model(scores: Samples, covariance: np.ndarray, progress: Progress = QUIET) -> Model:
     """A legal model whose total sill is the (variables, variables) covariance."""
     fitter, detailed = _Fitter(scores, covariance, progress), len(scores) >= FEWEST_FOR_DETAIL
-    families = [("exponential",), ("spherical",)]
+    families: list[tuple[str, ...]] = [("exponential",), ("spherical",)]
     if detailed:
         families += [("gaussian",), ("cubic",), ("exponential",) * 2, ("spherical",) * 2]
     candidates = [fitter.level(shapes) for shapes in progress.span(0, 0.6).each(families)]
@@ -115,7 +125,9 @@ def fit_model(scores: Samples, covariance: np.ndarray, progress: Progress = QUIE
         unfactored = fitter.judged(best.structures, best.parameters + count * (count - 1) / 2, True)
         best = max(best, unfactored, key=lambda one: one.merit)
     model = tidied(best.model, scores.dimensions)
-    progress.note(f"The variogram model was fitted automatically: {describe(model, scores.dimensions)}.")
+    progress.note(
+        f"The variogram model was fitted automatically: {describe(model, scores.dimensions)}."
+    )
     if not detailed:
         progress.note(
             f"With fewer than {FEWEST_FOR_DETAIL} samples, only one structure without anisotropy "
@@ -155,7 +167,9 @@ def shares_of(model: Model) -> np.ndarray:
 def describe(model: Model, dimensions: int) -> str:
     phrases = []
     for one, share in zip(model.structures, shares_of(model)):
-        ranges = one.ranges[:dimensions] if len(set(one.ranges[:dimensions])) > 1 else one.ranges[:1]
+        ranges = (
+            one.ranges[:dimensions] if len(set(one.ranges[:dimensions])) > 1 else one.ranges[:1]
+        )
         reach = f", range {' × '.join(figure(value) for value in ranges)}"
         toward = f" toward azimuth {one.angles[0]:.0f}°" if one.ranges[0] != one.ranges[1] else ""
         detail = "" if one.shape == "nugget" else reach + toward

@@ -37,10 +37,14 @@ def direct_sills(units: np.ndarray, evidence: Evidence) -> tuple[np.ndarray, np.
     pull = _SILL_WEIGHT * weights.sum(axis=1).mean()
     normal = (units[:, :, None] * units[:, None]) @ weights.T
     normal = np.moveaxis(normal, -1, 1) + pull + 1e-10 * pull * np.eye(count)
-    right = np.moveaxis(units @ (weights * gamma).T, -1, 1) + pull * np.diag(evidence.total)[:, None]
+    right = (
+        np.moveaxis(units @ (weights * gamma).T, -1, 1) + pull * np.diag(evidence.total)[:, None]
+    )
     # With so few structures, trying every set of them is exact and quick.
     active = np.array(list(product((1.0, 0.0), repeat=count))[:-1])[:, None, None]
-    systems = normal * active[..., None] * active[..., None, :] + (1 - active[..., None]) * np.eye(count)
+    systems = normal * active[..., None] * active[..., None, :] + (1 - active[..., None]) * np.eye(
+        count
+    )
     sills = np.linalg.solve(systems, (right * active)[..., None])[..., 0]
     gain = np.where((sills >= 0).all(axis=-1), (sills * right).sum(axis=-1), -np.inf)
     best = np.take_along_axis(sills, gain.argmax(axis=0)[None, ..., None], axis=0)[0]

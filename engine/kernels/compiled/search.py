@@ -11,7 +11,7 @@ _LEAF = 12
 
 
 class PointIndex:
-    """A k-d tree kept in arrays: node i has the children 2i and 2i + 1, and all leaves are equal."""
+    """A k-d tree in arrays: node i has the children 2i and 2i + 1, and leaves are equal."""
 
     def __init__(self, points: np.ndarray, locations: np.ndarray, tags: np.ndarray) -> None:
         depth = max(0, int(np.ceil(np.log2(len(points) / _LEAF))))
@@ -36,10 +36,23 @@ class PointIndex:
         self._tags = tags[order].astype(np.int32)
 
     def improve(
-        self, targets: np.ndarray, keys: np.ndarray, barred: np.ndarray, holes: np.ndarray, quota: int
+        self,
+        targets: np.ndarray,
+        keys: np.ndarray,
+        barred: np.ndarray,
+        holes: np.ndarray,
+        quota: int,
     ) -> None:
         _improve(
-            self._boxes, self._points, self._locations, self._tags, targets, keys, barred, holes, quota
+            self._boxes,
+            self._points,
+            self._locations,
+            self._tags,
+            targets,
+            keys,
+            barred,
+            holes,
+            quota,
         )
 
 

@@ -18,8 +18,14 @@ _STEP = "f4[:,:,::1], i4[::1], i4[:,::1], i8[::1], i8[::1], i8[::1], f4[:,:,:,::
 def _unpacked(step: Step) -> tuple[np.ndarray, ...]:
     near = step.near
     return (
-        step.rows, near.locations, near.slots, near.variables, step.wanted, step.weights, step.spread
-    )  # fmt: skip
+        step.rows,
+        near.locations,
+        near.slots,
+        near.variables,
+        step.wanted,
+        step.weights,
+        step.spread,
+    )
 
 
 def sweep(field: np.ndarray, step: Step, noise: np.ndarray) -> None:
@@ -99,7 +105,7 @@ def _uniform(stream: np.uint64, row: int, attempt: int) -> float:
     bits = stream + np.uint64((row << 20) + attempt) * np.uint64(0x9E3779B97F4A7C15)
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return (((bits ^ (bits >> np.uint64(31))) >> np.uint64(12)) + 0.5) / 2.0**52
+    return (float((bits ^ (bits >> np.uint64(31))) >> np.uint64(12)) + 0.5) / 2.0**52
 
 
 @kernel(f"({_STEP}, f4[:,::1], u8[::1], i8, i8[::1])")
@@ -128,7 +134,8 @@ def _sweep_bounded(
                 total = fma(splat(weights[cell, 0, 0, u]), load(field, at), total)
             store(means, k, total)
         for k in range(count):
-            mean, draw = np.float64(means[k]), np.float64(noise[k, cell])
+            mean = np.float64(means[k])
+            draw: float = np.float64(noise[k, cell])
             limit = (field[row, wanted[0], k] - mean) / deviation
             attempt = 1
             while attempt < tries and draw > limit:

@@ -100,7 +100,9 @@ def _structure(
         for axis in range(3):
             total = splat(0.0)
             for other in range(3):
-                total = fma(splat(scaling[axis, other]), load(lags, (3 * slot + other) * LANES), total)
+                total = fma(
+                    splat(scaling[axis, other]), load(lags, (3 * slot + other) * LANES), total
+                )
             store(work, (3 * slot + axis) * LANES, total)
         store(shares, (start + slot) * LANES, splat(0.0))
     at = (start + slots) * LANES
@@ -167,7 +169,9 @@ def _solve_backward(matrix: np.ndarray, size: int, row: int) -> None:
         store(matrix, side + j * LANES, weight)
         weight = splat(0.0) - weight
         for k in range(0, j * LANES, LANES):
-            store(matrix, side + k, fma(weight, load(matrix, j * stride + k), load(matrix, side + k)))
+            store(
+                matrix, side + k, fma(weight, load(matrix, j * stride + k), load(matrix, side + k))
+            )
 
 
 @helper

@@ -24,7 +24,9 @@ class Vector(types.Type):
 
     @property
     def llvm(self) -> Any:
-        return ir.VectorType(ir.DoubleType() if self.width == DOUBLES else ir.FloatType(), self.width)
+        return ir.VectorType(
+            ir.DoubleType() if self.width == DOUBLES else ir.FloatType(), self.width
+        )
 
 
 @register_model(Vector)

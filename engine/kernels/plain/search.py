@@ -32,7 +32,12 @@ class PointIndex:
         self._tree = cKDTree(points)
 
     def improve(
-        self, targets: np.ndarray, keys: np.ndarray, barred: np.ndarray, holes: np.ndarray, quota: int
+        self,
+        targets: np.ndarray,
+        keys: np.ndarray,
+        barred: np.ndarray,
+        holes: np.ndarray,
+        quota: int,
     ) -> None:
         """Put closer points into the sorted (m, N) keys, in place.
 

@@ -1,0 +1,1 @@
+"""Desurveying, compositing and seams."""

@@ -1,0 +1,212 @@
+"""Joining collar, survey and interval tables, with a list of all that is wrong in them."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import InputError
+from ..progress import Progress
+from ..text import counted, listed
+from .curvature import Trace, directions
+
+DIP_SIGNS = ("detect", "negative", "positive")  # of a hole that points down
+SLACK = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """keys are equal for rows of one hole, names are as written. numbers has a row for each."""
+
+    title: str
+    keys: list[str]
+    names: list[str]
+    ids: list[int]
+    numbers: np.ndarray
+
+    def by_hole(self) -> dict[str, np.ndarray]:
+        rows: dict[str, list[int]] = {}
+        for row, key in enumerate(self.keys):
+            rows.setdefault(key, []).append(row)
+        return {key: np.array(found) for key, found in rows.items()}
+
+
+@dataclass(frozen=True)
+class Problem:
+    table: str
+    feature: int
+    hole: str
+    start: float
+    end: float
+    problem: str
+    action: str
+
+
+class Problems(list[Problem]):
+    def add(
+        self, table: Table, row: int, problem: str, action: str, span: np.ndarray | None = None
+    ) -> None:
+        start, end = (np.nan, np.nan) if span is None else span
+        self.append(
+            Problem(table.title, table.ids[row], table.names[row], start, end, problem, action)
+        )
+
+    def tell(self, progress: Progress) -> None:
+        for kind, count in Counter((one.table, one.problem, one.action) for one in self).items():
+            holes = dict.fromkeys(
+                one.hole for one in self if (one.table, one.problem, one.action) == kind
+            )
+            tell = progress.note if kind[2] == "none needed" else progress.warn
+            action = "" if kind[2] == "none needed" else f"; {kind[2]}"
+            tell(
+                f'"{kind[0]}", {counted(count, "case")} of {kind[1]}{action} ({listed(holes, 4)}).'
+            )
+
+
+@dataclass(frozen=True, eq=False)
+class Hole:
+    """length is NaN where the collar table gives none; row is the hole's row there."""
+
+    name: str
+    row: int
+    trace: Trace
+    length: float
+
+
+def build_holes(
+    collars: Table, surveys: Table | None, dip_sign: str, problems: Problems, progress: Progress
+) -> dict[str, Hole]:
+    """collars has the numbers x, y, z, length; surveys has depth, dip, azimuth."""
+    stations = {} if surveys is None else surveys.by_hole()
+    sign = 1.0 if surveys is None else _dip_factor(surveys, stations, dip_sign, progress)
+    holes, known = {}, collars.by_hole()
+    for key, rows in known.items():
+        progress.check()
+        row, numbers = int(rows[0]), collars.numbers[rows]
+        agree = np.allclose(numbers[:, :3], numbers[0, :3], 0, 1e-3)
+        if not key or np.isnan(numbers[0, :3]).any() or not agree:
+            fault = (
+                "duplicate collar" if key and len(rows) > 1 else "collar without id or coordinates"
+            )
+            for one in rows:
+                problems.add(collars, one, fault, "the hole is left out")
+            continue
+        for one in rows[1:]:
+            problems.add(collars, one, "duplicate collar", "the first is used, as they agree")
+        found = (
+            _stations(surveys, stations[key], sign, numbers[0, 3], problems)
+            if surveys and key in stations
+            else None
+        )
+        if found is None and surveys is not None:
+            problems.add(collars, row, "hole missing from the survey table", "taken as vertical")
+        depths, headings = found or (np.zeros(1), np.array([[0.0, 0.0, -1.0]]))
+        holes[key] = Hole(
+            collars.names[row], row, Trace(numbers[0, :3], depths, headings), numbers[0, 3]
+        )
+    if surveys is None:
+        progress.note("There is no survey table, so all holes are vertical.")
+    else:
+        for key in [key for key in stations if key not in known]:
+            problems.add(
+                surveys, stations[key][0], "hole missing from the collar table", "left out"
+            )
+    return holes
+
+
+def _dip_factor(
+    surveys: Table, stations: dict[str, np.ndarray], dip_sign: str, progress: Progress
+) -> float:
+    dips = np.array([np.nan_to_num(surveys.numbers[rows, 1]).mean() for rows in stations.values()])
+    positive, negative = int((dips > 0).sum()), int((dips < 0).sum())
+    if dip_sign == "detect":
+        dip_sign = "positive" if positive > negative else "negative"
+        (progress.warn if positive and negative else progress.note)(
+            f"Dips were detected as {dip_sign} downward: {positive:,} holes have positive dips and "
+            f"{negative:,} negative. If that is wrong, choose the sign."
+        )
+    return -1.0 if dip_sign == "positive" else 1.0
+
+
+def _stations(
+    surveys: Table, rows: np.ndarray, sign: float, length: float, problems: Problems
+) -> tuple[np.ndarray, np.ndarray] | None:
+    depths: list[float] = []
+    headings: list[np.ndarray] = []
+    for row in rows[np.argsort(surveys.numbers[rows, 0], kind="stable")]:
+        depth, dip, azimuth = surveys.numbers[row]
+        azimuth = 0.0 if np.isnan(azimuth) and abs(dip) == 90 else azimuth
+        heading, span = (
+            directions(np.array([sign * dip]), np.array([azimuth]))[0],
+            np.array([depth, depth]),
+        )
+        if not (depth >= 0 and abs(dip) <= 90 and abs(azimuth) <= 360):
+            problems.add(
+                surveys, row, "station with a missing or impossible value", "left out", span
+            )
+        elif depths and depth - depths[-1] < SLACK:
+            problems.add(surveys, row, "second station at one depth", "left out", span)
+        elif headings and heading @ headings[-1] < -0.99:
+            problems.add(surveys, row, "station that reverses the hole", "left out", span)
+        else:
+            if depth > length + SLACK:
+                problems.add(surveys, row, "station past the end of hole", "none needed", span)
+            depths.append(depth)
+            headings.append(heading)
+    return (np.array(depths), np.array(headings)) if depths else None
+
+
+def usable_intervals(
+    intervals: Table, collars: Table, holes: dict[str, Hole], problems: Problems, overlap: str
+) -> dict[str, np.ndarray]:
+    """For each hole its rows from the top down. Every other row is among the problems.
+
+    intervals has the numbers from and to. overlap says what the caller does about one.
+    """
+    usable, found, spans = {}, intervals.by_hole(), intervals.numbers
+    for key, rows in found.items():
+        kept, reached = [], np.nan
+        for row in rows[np.lexsort((spans[rows, 1], spans[rows, 0]))].tolist():
+            start, end = span = spans[row]
+            if key not in holes:
+                fault = (
+                    "hole without a usable collar"
+                    if key in collars.keys
+                    else "hole missing from the collar table"
+                )
+                problems.add(intervals, row, fault, "left out", span)
+            elif not end > start >= 0:
+                fault = "reversed interval" if end < start else "interval without length or depth"
+                problems.add(intervals, row, fault, "left out", span)
+            else:
+                if start < reached - SLACK:
+                    problems.add(intervals, row, "overlap", overlap, span)
+                elif start > reached + SLACK:
+                    problems.add(intervals, row, "gap", "none needed", np.array([reached, start]))
+                if end > holes[key].length + SLACK:
+                    problems.add(intervals, row, "interval past the end of hole", "kept", span)
+                kept.append(row)
+                reached = np.fmax(reached, end)
+        if kept:
+            usable[key] = np.array(kept)
+    if not usable:
+        raise InputError(
+            f'No interval of "{intervals.title}" can be placed: its holes are '
+            f'{listed(dict.fromkeys(intervals.names), 3)} and those of "{collars.title}" '
+            f"{listed(collars.names, 3)}. Check the hole id, from and to fields."
+        )
+    for key in [key for key in holes if key not in found]:
+        problems.add(
+            collars, holes[key].row, f'hole missing from "{intervals.title}"', "none needed"
+        )
+    return usable
+
+
+def middles(intervals: Table, holes: dict[str, Hole], usable: dict[str, np.ndarray]) -> np.ndarray:
+    """(rows, 3) points halfway along each interval; NaN for those that are not usable."""
+    points = np.full((len(intervals.keys), 3), np.nan)
+    for key, rows in usable.items():
+        points[rows] = holes[key].trace.at(intervals.numbers[rows].mean(axis=1))
+    return points

@@ -1,0 +1,78 @@
+"""The surfaces of a seam."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..compute import Compute
+from ..gaussian.declustering import sample_spacing
+from ..grid import Grid
+from ..kriging.estimator import Estimator, KrigingOptions
+from ..population import Modeling, Population, model_populations
+from ..progress import Progress
+from ..samples import Samples, require_enough
+from ..text import counted, figure
+from ..variography.model import Structure
+
+SURFACES = ("thickness", "roof", "floor", "overburden", "strip ratio")
+
+
+def surface_populations(samples: Samples, transform: str, progress: Progress) -> list[Population]:
+    """With any nugget spread over half the hole spacing, so that the surface meets every hole."""
+    (population,) = model_populations(samples, Modeling(transform), progress)
+    reach, structures = (
+        float(f"{sample_spacing(population.samples.coordinates) / 2:.2g}"),
+        population.model.structures,
+    )
+    if structures[0].shape == "nugget":
+        progress.note(
+            f"The nugget became a spherical structure of range {figure(reach)}, so that the "
+            "surface meets every hole."
+        )
+        structures = (Structure("spherical", structures[0].sill, (reach,) * 3), *structures[1:])
+    return [replace(population, model=replace(population.model, structures=structures))]
+
+
+def kriged_surface(
+    samples: Samples, grid: Grid, options: KrigingOptions, compute: Compute, progress: Progress
+) -> np.ndarray:
+    """(cells,) ordinary kriging of one variable, which may be the same everywhere."""
+    require_enough(samples)
+    values = samples.values[samples.sampled]
+    if np.ptp(values) <= 1e-9 * np.abs(values).max():
+        return np.where(
+            True if grid.mask is None else grid.mask, np.full(grid.size, values[0]), np.nan
+        )
+    populations = surface_populations(samples, "none", progress.span(0, 0.3))
+    stream = Estimator(populations, options, compute, progress).on_grid(grid, progress.span(0.3, 1))
+    return stream.collect().array[0].astype(float)
+
+
+def seam_surfaces(
+    roof: np.ndarray, thickness: np.ndarray, terrain: np.ndarray, progress: Progress
+) -> np.ndarray:
+    """(SURFACES, cells) that agree with each other. The strip ratio is overburden / thickness."""
+    if (thickness < 0).any():
+        progress.note(
+            "The kriged thickness was below zero in "
+            f"{counted(int((thickness < 0).sum()), 'cell')}, and is zero there."
+        )
+    floor, eroded = roof - np.maximum(thickness, 0), roof > terrain
+    if eroded.any():
+        progress.warn(
+            f"The roof is above the terrain in {counted(int(eroded.sum()), 'cell')}, where the "
+            "seam is cut off at the terrain."
+        )
+    roof, floor = np.where(eroded, terrain, roof), np.where(floor > terrain, terrain, floor)
+    thickness = np.where(eroded, roof - floor, np.maximum(thickness, 0))
+    return np.array(
+        [
+            thickness,
+            roof,
+            floor,
+            terrain - roof,
+            (terrain - roof) / np.where(thickness > 0, thickness, np.nan),
+        ]
+    )

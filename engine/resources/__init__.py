@@ -1,0 +1,1 @@
+"""Tonnages, ore and waste, classes and rankings."""

@@ -1,0 +1,120 @@
+"""Grade-tonnage curves."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..composition.logratio import clr_inverse
+from ..progress import Progress
+from ..text import round_number
+from .deposit import Deposit, in_window, ratio, spread
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """sums is (realizations, zones, cutoffs, 1 + variables): tonnes, then tonnes × each grade.
+
+    etype is the same for the E-type, without the first axis. cells counts those with tonnes.
+    """
+
+    cutoffs: np.ndarray
+    variables: Sequence[str]
+    variable: str
+    whole: float
+    sums: np.ndarray
+    etype: np.ndarray
+    cells: int
+
+    def table(self, zone: int | None = None) -> dict[str, np.ndarray]:
+        """Of one zone, or of all together. Tonnages are in tonnes, grades in their own unit."""
+        sums = self.sums.sum(axis=1) if zone is None else self.sums[:, zone]
+        etype = self.etype.sum(axis=0) if zone is None else self.etype[zone]
+        column, mean = 1 + self.variables.index(self.variable), sums.mean(axis=0)
+        ore, contained = sums[..., 0], sums[..., column] / self.whole
+        geometric = np.exp(np.log(np.where(contained > 0, contained, 1)).mean(axis=0)) * (
+            contained > 0
+        ).all(axis=0)
+        return {
+            "cutoff": self.cutoffs,
+            "ore_mean": mean[:, 0],
+            **spread("ore", ore),
+            "contained_etype": etype[:, column] / self.whole,
+            "contained_mean": contained.mean(axis=0),
+            "contained_geomean": np.minimum(
+                geometric, contained.mean(axis=0)
+            ),  # equal but for rounding
+            "grade_mean": ratio(mean[:, column], mean[:, 0]),
+            **spread("contained", contained),
+            **spread("grade", ratio(sums[..., column], ore)),
+            "ore_etype": etype[:, 0],
+            **{
+                f"{name}_grade": ratio(mean[:, index], mean[:, 0])
+                for index, name in enumerate(self.variables, 1)
+                if index != column
+            },
+        }
+
+
+def default_cutoffs(values: np.ndarray) -> np.ndarray:
+    """About a dozen round steps across nearly all the values."""
+    low, high = (float(one) for one in np.nanpercentile(values, [0.5, 99.5]))
+    step = round_number((high - low) / 15 or abs(high) / 10 or 1.0)
+    return np.array(
+        [
+            float(f"{step * k:.12g}")
+            for k in range(int(np.floor(low / step)), int(np.ceil(high / step)) + 1)
+        ]
+    )
+
+
+def grade_tonnage(
+    deposit: Deposit,
+    variable: str,
+    cutoffs: Sequence[float] | np.ndarray,
+    above: bool,
+    progress: Progress,
+    zones: np.ndarray | None = None,
+) -> Curves:
+    """zones numbers each cell or column from 0. Cells at a cut-off are kept."""
+    stack, ordered = deposit.grades, np.unique(np.asarray(cutoffs, float))
+    column, limits = stack.variables.index(variable), ordered.astype(np.float32)
+    shape = (1 if zones is None else int(zones.max()) + 1, len(limits) + 1)
+
+    def tally(grades: np.ndarray, mass: np.ndarray, zone: np.ndarray | int) -> np.ndarray:
+        """(zones, cutoffs, 1 + variables), from sums between neighboring cut-offs."""
+        step = np.searchsorted(
+            limits, grades[column].astype(np.float32), "right" if above else "left"
+        )
+        bins = zone * shape[1] + step
+        sums = np.stack(
+            [np.bincount(bins, mass * one, shape[0] * shape[1]) for one in (1, *grades)], -1
+        )
+        sums = sums.reshape(*shape, -1)
+        return sums[:, :0:-1].cumsum(axis=1)[:, ::-1] if above else sums[:, :-1].cumsum(axis=1)
+
+    sums = np.zeros((deposit.count, shape[0], len(limits), 1 + len(stack.variables)))
+    etype, counted = np.zeros(sums.shape[1:]), 0
+    for window in deposit.windows():
+        zone = 0 if zones is None else in_window(zones, window)
+        mean_mass, seen = np.zeros((2, window.stop - window.start))
+        center = np.zeros((len(stack.variables), len(seen)))
+        for index, cells in enumerate(deposit.cases(window, progress)):
+            sums[index] += tally(cells.grades, cells.mass, zone)
+            mean_mass += cells.mass / deposit.count
+            seen += cells.present
+            center += (
+                cells.grades
+                if stack.total is None
+                else np.log(np.where(cells.present, cells.grades, 1), dtype=float)
+            )
+        center /= np.maximum(seen, 1)
+        if stack.total is not None:
+            closed = clr_inverse(center, stack.total, axis=0)
+            # Closing moves a sample's own grade by rounding, which could carry it across a cut-off.
+            center = np.where(np.isclose(closed, np.exp(center), 3e-7, 0), np.exp(center), closed)
+        etype += tally(center, mean_mass, zone)
+        counted += int((mean_mass > 0).sum())
+    return Curves(ordered, stack.variables, variable, deposit.whole, sums, etype, counted)

@@ -1,0 +1,96 @@
+"""Ore added up by class, elevation slice or polygon, in each realization."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import InputError
+from ..progress import Progress
+from .deposit import in_window, ratio, spread
+from .mining import Pit
+
+TOTAL, SLICE = "total", "elevation"
+NO_ELEVATION = 2**40
+_MOST_SLICES = 5000
+
+
+@dataclass(frozen=True, eq=False)
+class Inventory:
+    """By (grouping, code): (realizations, 2 + variables) volume, tonnes, tonnes × grades."""
+
+    pit: Pit
+    sums: Mapping[tuple[str, int], np.ndarray]
+    cells: int
+
+    def contained(self) -> np.ndarray:
+        """(realizations,) tonnes of the variable in all the ore."""
+        return self.sums[TOTAL, 0][:, 2 + self.pit.column] / self.pit.deposit.whole
+
+    def table(self, keys: list[tuple[str, int]]) -> dict[str, np.ndarray]:
+        mining, deposit = self.pit.mining, self.pit.deposit
+        sums = np.stack([self.sums[key] for key in keys], axis=1)
+        mean, tonnes, column = sums.mean(axis=0), sums[..., 1], 2 + self.pit.column
+        grade = ratio(sums[..., column], tonnes)
+        recoverable, product = (
+            mining.recoverable(tonnes),
+            mining.product(tonnes, grade, deposit.whole),
+        )
+        return {
+            "volume_mean": mean[:, 0],
+            "tonnes_mean": mean[:, 1],
+            **spread("tonnes", tonnes),
+            **{
+                f"{name}_grade": ratio(mean[:, index], mean[:, 1])
+                for index, name in enumerate(deposit.grades.variables, 2)
+            },
+            **spread("grade", grade),
+            "contained_mean": mean[:, column] / deposit.whole,
+            "diluted_grade": mining.diluted(ratio(mean[:, column], mean[:, 1])),
+            "recoverable_mean": recoverable.mean(axis=0),
+            **spread("recoverable", recoverable),
+            "product_mean": product.mean(axis=0),
+            **spread("product", product),
+            **spread("volume", sums[..., 0]),
+        }
+
+
+def take_inventory(
+    pit: Pit, groupings: Mapping[str, np.ndarray], slice_height: float | None, progress: Progress
+) -> Inventory:
+    """Each grouping numbers every cell or column. Slice k starts at k · slice_height.
+
+    A cell is in one slice, that of its middle.
+    """
+    deposit, counted = pit.deposit, 0
+    shape = (deposit.count, 2 + len(deposit.grades.variables))
+    sums: dict[tuple[str, int], np.ndarray] = defaultdict(lambda: np.zeros(shape))
+    sums[TOTAL, 0] = np.zeros(shape)
+    for window in deposit.windows():
+        fixed = {name: in_window(codes, window) for name, codes in groupings.items()}
+        weighed = np.zeros(window.stop - window.start, dtype=bool)
+        for index, cells, ore in pit.cases(window, progress):
+            weighed |= cells.mass > 0
+            amounts = np.vstack(
+                [cells.volume[ore], cells.mass[ore], cells.mass[ore] * cells.grades[:, ore]]
+            )
+            sums[TOTAL, 0][index] += amounts.sum(axis=1)
+            groups = {name: codes[ore] for name, codes in fixed.items()}
+            if slice_height:
+                steps = np.floor(pit.quantity("elevation", index, cells)[ore] / slice_height)
+                groups[SLICE] = np.nan_to_num(steps, nan=NO_ELEVATION).astype(np.int64)
+            for name, codes in groups.items():
+                found, position = np.unique(codes, return_inverse=True)
+                if name == SLICE and len(found) > _MOST_SLICES:
+                    raise InputError(
+                        f"The slice height makes over {_MOST_SLICES:,} slices. Use a larger one."
+                    )
+                for code, row in zip(
+                    found.tolist(), np.transpose([np.bincount(position, one) for one in amounts])
+                ):
+                    sums[name, code][index] += row
+        counted += int(weighed.sum())
+    return Inventory(pit, dict(sums), counted)

@@ -1,0 +1,84 @@
+"""Maps of ore and waste over all realizations."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..progress import Progress
+from ..simulation.summaries import PROBABILITY
+from ..stack import Band, Piece, Stream, bands_of
+from .deposit import ratio
+from .mining import Pit
+
+ORE, FLAG = "ore", "ore flag"
+MINING = ("diluted grade", "recoverable tonnes", "recoverable product", "waste to ore")
+
+
+class OreMaps:
+    """Tonnes are expected values. Ratios are of expected volumes, and count dilution as waste.
+
+    Once the stream is used up, column_ratios and the totals are known.
+    """
+
+    def __init__(self, pit: Pit, least_probability: float) -> None:
+        self._pit, self._least = pit, least_probability
+        self._grid, count = pit.deposit.grades.grid, pit.deposit.count
+        self._ore_below = np.zeros((count, self._grid.plane), dtype=bool)
+        self._column_ore, self._column_waste = np.zeros((2, self._grid.plane))
+        self.ore_tonnes, self.cells = np.zeros(count), 0
+
+    def stream(self, progress: Progress) -> Stream:
+        bands = [Band(ORE, statistic=PROBABILITY), *bands_of([FLAG, *MINING], ["value"])]
+        return Stream(self._grid, bands, self._pieces(progress))
+
+    def column_ratios(self) -> np.ndarray:
+        """Overburden, dilution and the waste above the deepest ore, over the ore, by column."""
+        dilution = self._pit.mining.dilution
+        return ratio(self._column_waste, self._column_ore) + dilution / (1 - dilution)
+
+    def _pieces(self, progress: Progress) -> Iterator[Piece]:
+        pit, grid, deposit = self._pit, self._grid, self._pit.deposit
+        cover = grid.dx * grid.dy * deposit.meters**2 * deposit.thickness_meters
+        for window in deposit.windows():
+            times, tonnes, content, volume, waste, seen = np.zeros((6, window.stop - window.start))
+            width = min(len(times), grid.plane)
+            columns = slice(window.start % grid.plane, window.start % grid.plane + width)
+            for index, cells, ore in pit.cases(window, progress):
+                times += ore
+                tonnes += cells.mass * ore
+                content += cells.mass * ore * cells.grades[pit.column]
+                volume += cells.volume * ore
+                waste += cells.volume * ~ore
+                seen += cells.present
+                self.ore_tonnes[index] += (cells.mass * ore).sum()
+                before = self._ore_below[index, columns].copy()  # levels come from the bottom up
+                mined = np.logical_or.accumulate(ore.reshape(-1, width)) | before
+                self._ore_below[index, columns] = mined[-1]
+                self._column_waste[columns] += (
+                    (cells.volume * ~ore).reshape(-1, width) * mined
+                ).sum(axis=0)
+                if pit.mining.overburden is not None:
+                    self._column_waste[columns] += np.where(
+                        mined[-1] & ~before,
+                        cover * pit.quantity("overburden", index, cells)[:width],
+                        0,
+                    )
+            self._column_ore[columns] += volume.reshape(-1, width).sum(axis=0)
+            self.cells += int((volume + waste > 0).sum())
+            mining, grade, chance, tonnes = (
+                pit.mining,
+                ratio(content, tonnes),
+                times / deposit.count,
+                tonnes / deposit.count,
+            )
+            maps = [
+                chance,
+                chance >= self._least - 1e-9,
+                mining.diluted(grade),
+                mining.recoverable(tonnes),
+                mining.product(tonnes, grade, deposit.whole),
+                ratio(waste, volume) + mining.dilution / (1 - mining.dilution),
+            ]
+            yield Piece(np.where(seen > 0, maps, np.nan), window)

@@ -1,0 +1,69 @@
+"""The direct approach, which maps raw parts, set beside the compositional one."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..population import Modeling, Population, model_populations, score
+from ..progress import Progress
+from ..samples import Samples
+from ..variography.model import Model, Structure
+from .crossvalidation import Validation
+
+
+def direct_population(
+    samples: Samples, how: Modeling, jointly: bool, progress: Progress
+) -> Population:
+    """The parts as plain fields: co-modeled, or each with a variogram of its own."""
+    raw = samples.with_values(samples.values)
+    if jointly:
+        return model_populations(raw, how, progress)[0]
+    count = len(raw.names)
+    nugget, structures, means = np.zeros((count, count)), [], []
+    for index, name in enumerate(progress.each(raw.names)):
+        model = model_populations(
+            raw.with_values(raw.values[:, [index]], [name]), how, progress.muted()
+        )[0].model
+        place = np.diag(np.eye(count)[index])
+        nugget += place * sum(one.sill[0, 0] for one in model.structures if one.shape == "nugget")
+        structures += [
+            replace(one, sill=place * one.sill[0, 0])
+            for one in model.structures
+            if one.shape != "nugget"
+        ]
+        means.append(model.means)
+    model = Model(
+        raw.names,
+        (Structure("nugget", nugget), *structures),
+        how.transform,
+        np.array(means).ravel(),
+    )
+    return Population(
+        **vars(score(raw, None, how.transform, how, progress.muted())), model=model, domain=None
+    )
+
+
+def compare_distances(method: str, direct: Validation, compositional: Validation) -> str:
+    """Which approach is closer at the samples, by a paired comparison."""
+    known = ~np.isnan(direct.distances + compositional.distances)
+    first, second = direct.distances[known], compositional.distances[known]
+    gain = first - second
+    if len(gain) < 3:
+        return f"{method}: too few direct estimates have all parts above zero to compare."
+    outcome = "the difference is within chance"
+    if abs(gain.mean()) > 2 * gain.std(ddof=1) / np.sqrt(len(gain)):
+        outcome = f"the {'compositional' if gain.mean() > 0 else 'direct'} approach predicts better"
+    text = (
+        f"{method}: the mean Aitchison distance is {first.mean():.4g} direct and "
+        f"{second.mean():.4g} compositional, and {outcome}. The compositional estimate is closer "
+        f"at {(gain > 0).mean():.0%} of the samples."
+    )
+    impossible = int((direct.estimates <= 0).any(axis=1).sum())
+    if impossible:
+        text += (
+            f" {impossible:,} samples are not counted, because a direct "
+            "estimate there is zero or negative."
+        )
+    return text

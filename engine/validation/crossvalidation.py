@@ -1,0 +1,154 @@
+"""Estimating samples from other samples."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ..composition.logratio import distance_where_defined
+from ..compute import Compute, in_parallel, slices
+from ..errors import InputError
+from ..kernels.switch import load_kernels
+from ..kriging.cokriging import Cokriging
+from ..kriging.estimator import KrigingOptions, cokriging_of, in_user_units
+from ..kriging.local import local_scores
+from ..population import Population
+from ..progress import Progress
+from ..samples import Samples
+
+SCHEMES = ("leave one out", "k-fold", "by hole")
+INTERVALS = np.arange(1, 10) / 10
+_DRAWS = 400
+
+
+@dataclass(frozen=True, eq=False)
+class Validation:
+    """estimates and ranks have the shape of samples.values, NaN where there is none.
+
+    A rank is the share of the local distribution that lies below the actual value.
+    """
+
+    samples: Samples
+    estimates: np.ndarray
+    ranks: np.ndarray
+
+    @property
+    def errors(self) -> np.ndarray:
+        return self.estimates - self.samples.values
+
+    @property
+    def bias(self) -> np.ndarray:
+        return np.nanmean(self.errors, axis=0)
+
+    @property
+    def rmse(self) -> np.ndarray:
+        return np.sqrt(np.nanmean(self.errors**2, axis=0))
+
+    @property
+    def distances(self) -> np.ndarray:
+        return distance_where_defined(self.estimates, self.samples.values)
+
+    def pairs(self, variable: int) -> tuple[np.ndarray, np.ndarray]:
+        """Actual and estimated values where both are known."""
+        known = ~np.isnan(self.errors[:, variable])
+        return self.samples.values[known, variable], self.estimates[known, variable]
+
+    def coverage(self, widths: np.ndarray = INTERVALS) -> np.ndarray:
+        """(widths, variables): how often each central interval holds the actual value."""
+        inside = np.abs(self.ranks - 0.5) <= widths[:, None, None] / 2
+        return inside.sum(axis=1) / (~np.isnan(self.ranks)).sum(axis=0)
+
+    def default_cutoffs(self, variable: int) -> np.ndarray:
+        return np.unique(
+            [float(f"{one:.3g}") for one in np.quantile(self.pairs(variable)[0], INTERVALS)]
+        )
+
+    def rates(self, variable: int, cutoffs: np.ndarray) -> np.ndarray:
+        return classification_rates(*self.pairs(variable), cutoffs)
+
+
+def classification_rates(
+    actual: np.ndarray, estimated: np.ndarray, cutoffs: np.ndarray
+) -> np.ndarray:
+    """The percentage on the same side of each cut-off. A value at the cut-off counts as above.
+
+    >>> classification_rates(np.array([1, 2, 3, 4]), np.array([1, 3, 3, 2]), np.array([3])).tolist()
+    [50.0]
+    """
+    return 100 * ((actual >= cutoffs[:, None]) == (estimated >= cutoffs[:, None])).mean(axis=1)
+
+
+def logit(rates: np.ndarray) -> np.ndarray:
+    """ln(x / (100 - x)); NaN at 0 and 100."""
+    inside = np.where((rates > 0) & (rates < 100), rates, np.nan)
+    return np.log(inside / (100 - inside))
+
+
+def folds_for(samples: Samples, scheme: str, count: int = 5, seed: int = 0) -> np.ndarray:
+    if scheme == "by hole":
+        if samples.holes is None:
+            raise InputError("Leaving out whole holes needs the hole id field. Choose it.")
+        return samples.hole_numbers()
+    if scheme == "k-fold":
+        return np.random.default_rng(seed).permutation(len(samples)) % count
+    return np.arange(len(samples))
+
+
+def validate(
+    populations: Sequence[Population],
+    samples: Samples,
+    folds: np.ndarray | None,
+    options: KrigingOptions,
+    compute: Compute,
+    progress: Progress,
+) -> Validation:
+    """With folds, samples are the populations' own, each estimated without its fold."""
+    kernels = load_kernels(compute, progress)
+    found = np.full((2, *samples.values.shape), np.nan)
+    for index, population in enumerate(populations):
+        everyone = population.domain is None or samples.domains is None
+        rows = (
+            np.arange(len(samples))
+            if everyone
+            else np.flatnonzero(samples.domains == population.domain)
+        )
+        kriging = cokriging_of(
+            kernels, population, options, folds=None if folds is None else folds[rows]
+        )
+        chunks = [rows[part] for part in slices(len(rows), min(kriging.targets_at_once, 256))]
+        share = progress.span(index / len(populations), (index + 1) / len(populations))
+        work = partial(_predict, population, kriging, samples, folds)
+        for chunk, result in zip(
+            chunks, in_parallel(work, share.each(chunks), compute.threads, share)
+        ):
+            found[:, chunk] = result
+    validation = Validation(samples, found[0], found[1])
+    if np.isnan(validation.errors).all(axis=0).any():
+        raise InputError(
+            "No sample could be estimated from the others. Widen the search, or check the folds."
+        )
+    lacking = int((np.isnan(found[0]) & samples.sampled).any(axis=1).sum())
+    if lacking:
+        progress.warn(f"{lacking:,} samples got no estimate, and are not in the statistics.")
+    return validation
+
+
+def _predict(
+    population: Population,
+    kriging: Cokriging,
+    samples: Samples,
+    folds: np.ndarray | None,
+    rows: np.ndarray,
+) -> np.ndarray:
+    estimate = kriging.estimate(
+        samples.coordinates[rows], folds=None if folds is None else folds[rows]
+    )
+    values, actual = in_user_units(population, estimate)[0].T, samples.values[rows]
+    draws = population.restore(local_scores(estimate, _DRAWS))
+    ranks = (
+        (draws < actual.T[:, :, None]).mean(axis=2) + (draws <= actual.T[:, :, None]).mean(axis=2)
+    ).T / 2
+    return np.array([values, np.where(np.isnan(values + actual), np.nan, ranks)])

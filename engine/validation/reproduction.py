@@ -1,0 +1,55 @@
+"""How two constrained variables come out: Table 2 of Abulkhair and Madani (2021)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..progress import Progress
+from ..samples import Samples
+from ..simulation.bound import Bound
+from ..stack import Stack
+from .statistics import Moments, moments_of, sample_moments
+
+
+@dataclass(frozen=True, eq=False)
+class Reproduction:
+    expected: Moments
+    found: Moments
+    violations: int
+    cells: int
+
+    def rows(self, names: Sequence[str]) -> list[tuple[str, float, float]]:
+        """(statistic, of the samples, of the realizations)."""
+        both = (self.expected, self.found)
+        rows = [("Correlation", *(one.correlation[0, 1] for one in both))]
+        for index, name in enumerate(names):
+            rows.append((f"Mean of {name}", *(one.mean[index] for one in both)))
+            rows.append((f"Deviation of {name}", *(one.deviation[index] for one in both)))
+        return [(name, float(expected), float(found)) for name, expected, found in rows]
+
+
+def reproduction_of(
+    stack: Stack, samples: Samples, weights: np.ndarray, bound: Bound, progress: Progress
+) -> Reproduction:
+    """Over every cell of every realization."""
+    expected = sample_moments(samples.values, weights)
+    products, violations = np.zeros((len(stack.cases), 3, 3)), 0
+    for index, case in enumerate(progress.each(stack.cases)):
+        for window in stack.windows(8):
+            values = stack.values([case], cells=window)[0]
+            values = values[:, ~np.isnan(values[0])].astype(float)
+            violations += int((bound.excess(*values) > 0).sum())
+            terms = np.vstack([values - expected.mean[:, None], np.ones(values.shape[1])])
+            products[index] += np.einsum("im,jm->ij", terms, terms)
+    counts = products[:, 2, 2]
+    shift = products[:, :2, 2] / counts[:, None]
+    covariance = products[:, :2, :2] / counts[:, None, None] - shift[:, :, None] * shift[:, None, :]
+    return Reproduction(
+        expected,
+        moments_of(expected.mean + shift, covariance).averaged(),
+        violations,
+        int(counts.sum()),
+    )
