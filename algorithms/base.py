@@ -5,7 +5,12 @@ from __future__ import annotations
 import html
 from typing import Any
 
-from qgis.core import QgsProcessingAlgorithm, QgsProcessingException
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingException,
+    QgsProcessingOutputNumber,
+    QgsProcessingOutputString,
+)
 from qgis.PyQt.QtGui import QIcon
 
 from ..engine.errors import CodasimError
@@ -37,8 +42,9 @@ class Algorithm(QgsProcessingAlgorithm):
     identifier: str
     title: str
     summary: str
-    #: Numbers that execute returns through run.results, by name, with their labels.
+    #: Numbers and texts that execute returns through run.results, by name, with their labels.
     numbers: tuple[tuple[str, str], ...] = ()
+    texts: tuple[tuple[str, str], ...] = ()
 
     def parameters(self) -> list[Any]:
         raise NotImplementedError
@@ -77,17 +83,20 @@ class Algorithm(QgsProcessingAlgorithm):
         return type(self)()
 
     def initAlgorithm(self, configuration: Any = None) -> None:
-        from qgis.core import QgsProcessingOutputNumber
 
         for parameter in self.parameters():
             self.addParameter(parameter)
         for name, label in self.numbers:
             self.addOutput(QgsProcessingOutputNumber(name, tr(label)))
+        for name, label in self.texts:
+            self.addOutput(QgsProcessingOutputString(name, tr(label)))
 
     def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
         return super().checkParameterValues(with_block_models_as_layers(self, parameters), context)
 
-    def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
+    def processAlgorithm(
+        self, parameters: dict[str, Any], context: Any, feedback: Any
+    ) -> dict[str, Any]:
         try:
             with Run(self, with_block_models_as_layers(self, parameters), context, feedback) as run:
                 self.execute(run)
@@ -99,7 +108,11 @@ class Algorithm(QgsProcessingAlgorithm):
             if not message:
                 raise
         except MemoryError:
-            message = "The computer ran out of memory. Lower the memory budget, or use larger cells."
+            message = (
+                "The computer ran out of memory. Lower the memory budget, or use larger cells."
+            )
         except OSError as error:
-            message = f"A file could not be used: {error}. Check the folder and the free disk space."
+            message = (
+                f"A file could not be used: {error}. Check the folder and the free disk space."
+            )
         raise QgsProcessingException(message)

@@ -22,4 +22,6 @@ def missing_package_message(error: ImportError) -> str | None:
     package = (error.name or "").split(".")[0]
     if package not in NEEDED:
         return None
-    return f"CoDaSim needs the Python package {package}. {install_advice(package)} Then restart QGIS."
+    return (
+        f"CoDaSim needs the Python package {package}. {install_advice(package)} Then restart QGIS."
+    )

@@ -36,6 +36,15 @@ def gdal_errors(what: str, remedy: str = "") -> Iterator[None]:
         raise CodasimError(f"{what}: {failures[0].strip().rstrip('.')}. {remedy}".strip())
 
 
+@contextmanager
+def suppressed_gdal_messages() -> Iterator[None]:
+    gdal.PushErrorHandler("CPLQuietErrorHandler")
+    try:
+        yield
+    finally:
+        gdal.PopErrorHandler()
+
+
 def geotransform(grid: Grid) -> tuple[float, ...]:
     return grid.west, grid.dx, 0.0, grid.north, 0.0, -grid.dy
 

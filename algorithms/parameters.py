@@ -46,7 +46,9 @@ def advanced(*parameters: Any) -> list[Any]:
 
 
 def source(name: str, label: str, text: str, kind: Any = POINTS, optional: bool = False) -> Any:
-    return _made(QgsProcessingParameterFeatureSource, name, label, text, types=[kind], optional=optional)
+    return _made(
+        QgsProcessingParameterFeatureSource, name, label, text, types=[kind], optional=optional
+    )
 
 
 def vector(name: str, label: str, text: str, kind: Any) -> Any:
@@ -90,8 +92,12 @@ def integer(
     return number(name, label, text, default, least, most, whole=True)
 
 
-def string(name: str, label: str, text: str, default: str | None = None, optional: bool = True) -> Any:
-    return _made(QgsProcessingParameterString, name, label, text, defaultValue=default, optional=optional)
+def string(
+    name: str, label: str, text: str, default: str | None = None, optional: bool = True
+) -> Any:
+    return _made(
+        QgsProcessingParameterString, name, label, text, defaultValue=default, optional=optional
+    )
 
 
 def flag(name: str, label: str, text: str, default: bool = False) -> Any:
@@ -130,8 +136,12 @@ def layer_output(name: str, label: str, text: str, kind: Any = POINTS, default: 
     return _output(QgsProcessingParameterFeatureSink, name, label, text, default, type=kind)
 
 
-def file_output(name: str, label: str, text: str, kinds: str = JSON_FILES, default: bool = True) -> Any:
-    return _output(QgsProcessingParameterFileDestination, name, label, text, default, fileFilter=kinds)
+def file_output(
+    name: str, label: str, text: str, kinds: str = JSON_FILES, default: bool = True
+) -> Any:
+    return _output(
+        QgsProcessingParameterFileDestination, name, label, text, default, fileFilter=kinds
+    )
 
 
 def report(text: str = "A self-contained page with the results and what was assumed.") -> Any:

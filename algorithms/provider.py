@@ -13,20 +13,43 @@ from .files import icon, icon_path
 
 #: Each is the module of one algorithm, as group.identifier.
 ALGORITHMS = (
+    "prepare.importsamples",
     "prepare.preparecompositions",
     "prepare.ilr",
     "prepare.decluster",
+    "drillholes.desurvey",
+    "drillholes.composite",
+    "drillholes.compositeseam",
+    "drillholes.seammodel",
+    "explore.explore",
     "variography.variogram",
     "variography.fitmodel",
     "simulate.simulatecompositions",
     "simulate.krigecompositions",
     "simulate.cosimulate",
     "simulate.cokrige",
+    "simulate.cosimulateconstrained",
+    "validate.crossvalidate",
+    "validate.checkrealizations",
+    "validate.compareapproaches",
+    "results.derive",
     "results.backtransform",
     "results.summarize",
     "results.sumofparts",
     "results.aitchisondistance",
     "results.extract",
+    "results.averageblocks",
+    "resources.gradetonnage",
+    "resources.oreandwaste",
+    "resources.classify",
+    "resources.resourcereport",
+    "resources.rankrealizations",
+    "present.maplayout",
+    "present.resourcesheet",
+    "present.bench",
+    "present.section",
+    "present.blockpoints",
+    "present.exportblocks",
 )
 
 
@@ -35,7 +58,9 @@ def algorithm_class(path: str) -> type[Algorithm]:
     return next(
         one
         for one in vars(module).values()
-        if isinstance(one, type) and issubclass(one, Algorithm) and one.__module__ == module.__name__
+        if isinstance(one, type)
+        and issubclass(one, Algorithm)
+        and one.__module__ == module.__name__
     )
 
 

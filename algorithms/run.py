@@ -59,7 +59,9 @@ class LoggedProgress(Progress):
 class Run:
     """Outputs are written beside their destinations, and take their names only in finish."""
 
-    def __init__(self, algorithm: Any, parameters: dict[str, Any], context: Any, feedback: Any) -> None:
+    def __init__(
+        self, algorithm: Any, parameters: dict[str, Any], context: Any, feedback: Any
+    ) -> None:
         self.algorithm, self.parameters, self.context = algorithm, parameters, context
         self.progress = LoggedProgress(feedback or QgsProcessingFeedback())
         self.results: dict[str, Any] = {}
@@ -90,7 +92,10 @@ class Run:
         for action in self._on_success:
             action()
         self.progress.show(1)
-        return {output.name(): self.results.get(output.name()) for output in self.algorithm.outputDefinitions()}
+        return {
+            output.name(): self.results.get(output.name())
+            for output in self.algorithm.outputDefinitions()
+        }
 
     @property
     def compute(self) -> Compute:
@@ -152,7 +157,9 @@ class Run:
         except ValueError:
             values = [float("nan")]
         if not all(abs(value) < float("inf") for value in values):
-            raise InputError(f'"{self.label(name)}" is "{text}". Type numbers such as 10, 12.5, 15.')
+            raise InputError(
+                f'"{self.label(name)}" is "{text}". Type numbers such as 10, 12.5, 15.'
+            )
         return values
 
     def path(self, name: str) -> str:
@@ -206,7 +213,11 @@ class Run:
     def settings(self) -> list[tuple[str, str, str]]:
         """(name, label, value) of the inputs that have a value. Layers appear by name only."""
         inputs = [one for one in self.algorithm.parameterDefinitions() if not one.isDestination()]
-        return [(one.name(), one.description(), self._shown(one)) for one in inputs if self.given(one.name())]
+        return [
+            (one.name(), one.description(), self._shown(one))
+            for one in inputs
+            if self.given(one.name())
+        ]
 
     def _shown(self, parameter: Any) -> str:
         name, kind = parameter.name(), parameter.type()
@@ -237,4 +248,10 @@ class Run:
             **self.record,
             "PARAMETERS": json.dumps(settings, ensure_ascii=False),
             "HISTORY": json.dumps(history, ensure_ascii=False),
+            "NOTES": json.dumps(
+                json.loads(self.record.get("NOTES", "[]"))
+                + self.progress.warnings
+                + self.progress.notes,
+                ensure_ascii=False,
+            ),
         }

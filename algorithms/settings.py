@@ -19,5 +19,7 @@ def stored_compute() -> Compute:
 def store_compute(compute: Compute) -> None:
     settings = QgsSettings()
     settings.setValue("codasim/backend", compute.backend)
-    settings.setValue("codasim/threads", 0 if compute.threads == available_threads() else compute.threads)
+    settings.setValue(
+        "codasim/threads", 0 if compute.threads == available_threads() else compute.threads
+    )
     settings.setValue("codasim/memory_gb", compute.memory / GIGABYTE)

@@ -29,10 +29,14 @@ class Decluster(Algorithm):
     def parameters(self) -> list[Any]:
         return [
             *samples.fields_input(),
-            p.number("CELL_SIZE", "Declustering cell size", "Empty: from the spacing of the samples."),
+            p.number(
+                "CELL_SIZE", "Declustering cell size", "Empty: from the spacing of the samples."
+            ),
             options.use_z_parameter(),
             *samples.row_parameters(),
-            p.layer_output("OUTPUT", "Weighted samples", "The usable rows, with the field 'weight'."),
+            p.layer_output(
+                "OUTPUT", "Weighted samples", "The usable rows, with the field 'weight'."
+            ),
             samples.ledger_output(),
         ]
 
@@ -44,7 +48,9 @@ class Decluster(Algorithm):
         means = weighted_mean(data.values, weights * data.sampled)
         run.progress.note(f"The cell size is {figure(size)}.")
         for name, plain, declustered in zip(data.names, np.nanmean(data.values, axis=0), means):
-            run.progress.note(f'The mean of "{name}" is {figure(plain)}, and {figure(declustered)} declustered.')
+            run.progress.note(
+                f'The mean of "{name}" is {figure(plain)}, and {figure(declustered)} declustered.'
+            )
         shared = weights[place, 0] / np.bincount(place)[place]
         write_beside(run, "OUTPUT", layer.features, layer.kept, {"weight": shared / shared.mean()})
         run.results["CELL_SIZE_USED"] = size

@@ -20,6 +20,7 @@ class Ilr(Algorithm):
 
         Keep the basis file: "Back-transform balances" needs it to return to parts.
     """
+    texts = (("BALANCES", "Names of the balance fields"),)
 
     def parameters(self) -> list[Any]:
         return [
@@ -37,3 +38,4 @@ class Ilr(Algorithm):
         balances = basis.to_balances(layer.rows.values)
         write_beside(run, "OUTPUT", layer.features, layer.kept, dict(zip(basis.names, balances.T)))
         write_document(run, "BASIS", basis.to_document())
+        run.results["BALANCES"] = ";".join(basis.names)

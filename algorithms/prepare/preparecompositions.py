@@ -24,11 +24,19 @@ class PrepareCompositions(Algorithm):
         return [
             *samples.parts_input(),
             *samples.composition_parameters(),
-            p.layer_output("OUTPUT", "Prepared compositions", "The usable rows, each summing to the total."),
+            p.layer_output(
+                "OUTPUT", "Prepared compositions", "The usable rows, each summing to the total."
+            ),
             samples.ledger_output(),
         ]
 
     def execute(self, run: Run) -> None:
         layer = samples.read_composition(run, use_z=None)
-        write_beside(run, "OUTPUT", layer.features, layer.kept, dict(zip(layer.rows.names, layer.rows.values.T)))
+        write_beside(
+            run,
+            "OUTPUT",
+            layer.features,
+            layer.kept,
+            dict(zip(layer.rows.names, layer.rows.values.T)),
+        )
         run.results["TOTAL_USED"] = layer.rows.total

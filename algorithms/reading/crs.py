@@ -28,7 +28,9 @@ def crs_name(crs: Any) -> str:
 
 def meters_per_unit(crs: Any) -> float:
     meters = QgsUnitTypes.DistanceUnit.DistanceMeters
-    return float(QgsUnitTypes.fromUnitToUnitFactor(crs.mapUnits(), meters)) if crs.isValid() else 1.0
+    return (
+        float(QgsUnitTypes.fromUnitToUnitFactor(crs.mapUnits(), meters)) if crs.isValid() else 1.0
+    )
 
 
 def distorts(crs: Any) -> bool:
@@ -72,15 +74,28 @@ def projection_error(name: str, source: Any, target: Any) -> InputError:
     )
 
 
-def working_crs(run: Run, crs: Any, points: np.ndarray, name: str) -> Any:
-    """The one chosen by the user; else the layer's own, unless that distorts distances."""
-    points, chosen = points[np.isfinite(points[:, 0]), :2], run.crs("CRS")
-    like_degrees = bool((np.abs(points) <= [360, 90]).all())
-    if crs.isValid() and crs.isGeographic() and not like_degrees:
-        raise InputError(
-            f'Layer "{name}" is marked as {crs_name(crs)}, but its coordinates are not degrees. '
-            "Set its true CRS, or none for a local grid."
+def _like_degrees(points: np.ndarray) -> np.ndarray:
+    return (np.abs(points[np.isfinite(points[:, 0]), :2]) <= [360, 90]).all(axis=1)
+
+
+def true_crs(run: Run, crs: Any, points: np.ndarray, name: str) -> Any:
+    """Some formats cannot say that they have no CRS, and claim degrees instead."""
+    if crs.description().startswith("Undefined"):
+        return QgsCoordinateReferenceSystem()
+    plausible = _like_degrees(points)
+    if crs.isValid() and crs.isGeographic() and plausible.sum() < 0.9 * len(plausible):
+        run.progress.warn(
+            f'"{name}" is marked as {crs_name(crs)}, but its coordinates are not degrees, so they '
+            "are taken as a local grid. Set its true CRS if it has one."
         )
+        return QgsCoordinateReferenceSystem()
+    return crs
+
+
+def working_crs(run: Run, crs: Any, points: np.ndarray, name: str, chosen: Any) -> Any:
+    """The one chosen by the user; else the layer's own, unless that distorts distances."""
+    points = points[np.isfinite(points[:, 0]), :2]
+
     if chosen is not None and chosen.isValid():
         if chosen.isGeographic():
             raise InputError("The CRS to compute in must be projected, not in degrees.")
@@ -93,8 +108,15 @@ def working_crs(run: Run, crs: Any, points: np.ndarray, name: str) -> Any:
         )
     else:
         chosen = crs
-        if not crs.isValid() and like_degrees and len(points) and np.ptp(points, axis=0).max() < 5:
-            run.progress.warn(f'If the coordinates of "{name}" are degrees, set its CRS and run again.')
+        if (
+            not crs.isValid()
+            and len(points)
+            and _like_degrees(points).all()
+            and np.ptp(points, axis=0).max() < 5
+        ):
+            run.progress.warn(
+                f'If the coordinates of "{name}" are degrees, set its CRS and run again.'
+            )
     unit = f", in {QgsUnitTypes.toString(chosen.mapUnits())}" if chosen.isValid() else ""
     run.progress.note(f"Distances are computed in {crs_name(chosen)}{unit}.")
     return chosen

@@ -26,14 +26,25 @@ def domain_field_parameter() -> Any:
 def domain_parameters() -> list[Any]:
     return p.advanced(
         domain_field_parameter(),
-        p.source("DOMAIN_POLYGONS", "Domain polygons", "Where each domain lies.", p.POLYGONS, optional=True),
+        p.source(
+            "DOMAIN_POLYGONS",
+            "Domain polygons",
+            "Where each domain lies.",
+            p.POLYGONS,
+            optional=True,
+        ),
         p.field(
             "DOMAIN_POLYGON_FIELD",
             "Domain field of the polygons",
             "Empty: the field with the same name as the samples' domain field.",
             of="DOMAIN_POLYGONS",
         ),
-        p.raster("DOMAIN_RASTER", "Domain raster", "Instead of polygons: the domain's number in each cell.", True),
+        p.raster(
+            "DOMAIN_RASTER",
+            "Domain raster",
+            "Instead of polygons: the domain's number in each cell.",
+            True,
+        ),
     )
 
 
@@ -41,14 +52,20 @@ def read_zones(run: Run, samples: Samples, crs: Any, where: Grid | np.ndarray) -
     """The domain of each cell or column of a grid, or of each point."""
     mapped = [name for name in ("DOMAIN_POLYGONS", "DOMAIN_RASTER") if run.given(name)]
     if len(mapped) != (samples.domains is not None):
-        raise InputError("Domains need the domain field, and either domain polygons or a domain raster.")
+        raise InputError(
+            "Domains need the domain field, and either domain polygons or a domain raster."
+        )
     if samples.domains is None:
         return None
     if run.given("DOMAIN_POLYGONS"):
         field = run.field("DOMAIN_POLYGON_FIELD") or run.field("DOMAIN")
         labels, shapes = map(list, zip(*read_shapes(run, "DOMAIN_POLYGONS", crs, field)))
         numbers = range(len(shapes))
-        codes = burn(shapes, numbers, where) if isinstance(where, Grid) else codes_at(shapes, numbers, where)
+        codes = (
+            burn(shapes, numbers, where)
+            if isinstance(where, Grid)
+            else codes_at(shapes, numbers, where)
+        )
     else:
         raster = open_surface(run, "DOMAIN_RASTER")
         if isinstance(where, Grid):
@@ -58,9 +75,13 @@ def read_zones(run: Run, samples: Samples, crs: Any, where: Grid | np.ndarray) -
         labels = [label_text(value) for value in distinct.tolist()]
         codes = np.where(np.isnan(values), -1, np.searchsorted(distinct, values))
     spelled = {matching_key(name): name for name in np.unique(samples.domains).tolist()}
-    names, merged = np.unique([spelled.get(matching_key(one), one) for one in labels], return_inverse=True)
+    names, merged = np.unique(
+        [spelled.get(matching_key(one), one) for one in labels], return_inverse=True
+    )
     if (codes < 0).any():
-        run.progress.note(f"{(codes < 0).mean():.1%} of the area is in no domain and gets no result.")
+        run.progress.note(
+            f"{(codes < 0).mean():.1%} of the area is in no domain and gets no result."
+        )
     return Zones(names.tolist(), np.append(merged, -1)[codes])
 
 
@@ -80,8 +101,15 @@ def with_collocated(run: Run, samples: Samples, crs: Any) -> Samples:
         return samples
     values = collocated_at(run, samples.coordinates, crs)
     if np.isnan(values).any():
-        run.progress.warn(f"The secondary raster has no value at {counted(int(np.isnan(values).sum()), 'sample')}.")
-    return replace(samples, values=np.column_stack([samples.values, values]), names=(*samples.names, "collocated"))
+        run.progress.warn(
+            "The secondary raster has no value at "
+            f"{counted(int(np.isnan(values).sum()), 'sample')}."
+        )
+    return replace(
+        samples,
+        values=np.column_stack([samples.values, values]),
+        names=(*samples.names, "collocated"),
+    )
 
 
 def collocated_at(run: Run, points: np.ndarray, crs: Any) -> np.ndarray:

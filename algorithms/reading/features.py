@@ -13,6 +13,7 @@ from ...engine.errors import InputError
 from ...engine.text import listed
 from .. import parameters as p
 from ..run import Run, is_null
+from .crs import true_crs
 from .names import guess_column, label_text
 from .numbers import DECIMAL_MARKS, DEFAULT_CODES, Column, NumberFormat, parse_column
 
@@ -45,7 +46,7 @@ def number_format(run: Run) -> NumberFormat:
 
 @dataclass(frozen=True, eq=False)
 class Features:
-    """points is (rows, 3), NaN where there is no point or no Z. A multipoint gives a row a point."""
+    """points is (rows, 3), NaN where there is no point or no Z. Each point has a row."""
 
     name: str
     fields: Any
@@ -75,7 +76,8 @@ class Features:
         index = self.fields.lookupField(field)
         if index < 0:
             raise InputError(
-                f'Layer "{self.name}" has no field "{field}". It has: {listed(self.fields.names(), 30)}.'
+                f'Layer "{self.name}" has no field "{field}". It has: '
+                f"{listed(self.fields.names(), 30)}."
             )
         return [row[index] for row in self.rows]
 
@@ -88,7 +90,9 @@ class Features:
         def where(row: int) -> str:
             return f'In layer "{self.name}", field "{field}" of {self.labels[row]}'
 
-        return parse_column(self.cells(field), self.form if codes else replace(self.form, codes=""), where)
+        return parse_column(
+            self.cells(field), self.form if codes else replace(self.form, codes=""), where
+        )
 
     def choose(self, run: Run, parameter: str, role: str, required: bool = True) -> str:
         """The field that the user chose for a role, or else one with a usual name."""
@@ -124,7 +128,10 @@ def read_features(run: Run, parameter: str = "INPUT") -> Features:
             rows.append(row)
             points.append(point)
     if not rows:
-        raise InputError(f'Layer "{source.sourceName()}" has no features. Check its selection and filter.')
+        raise InputError(
+            f'Layer "{source.sourceName()}" has no features. Check its selection and filter.'
+        )
+    crs = true_crs(run, source.sourceCrs(), np.array(points), source.sourceName())
     return Features(
-        source.sourceName(), source.fields(), source.sourceCrs(), ids, rows, np.array(points), number_format(run)
+        source.sourceName(), source.fields(), crs, ids, rows, np.array(points), number_format(run)
     )

@@ -37,7 +37,9 @@ class RasterStack(StoredStack):
             raise InputError("It is not a north-up raster with bands. Warp it to one first.")
         grid = Grid(west, north, dx, -dy, self._dataset.RasterXSize, self._dataset.RasterYSize)
         self._empty = [band.GetNoDataValue() for band in raw]
-        self._scale = np.array([(one.GetScale() or 1.0, one.GetOffset() or 0.0) for one in raw], "f4")
+        self._scale = np.array(
+            [(one.GetScale() or 1.0, one.GetOffset() or 0.0) for one in raw], "f4"
+        )
         self._cached = 0
         own = _own_bands(raw)
         self.is_named = bool(names or own)
@@ -52,7 +54,9 @@ class RasterStack(StoredStack):
         with gdal_errors(self._what):
             for row, number in zip(values, bands):
                 band = self._dataset.GetRasterBand(int(number) + 1)
-                row[:] = np.frombuffer(band.ReadRaster(*window, buf_type=gdal.GDT_Float32), np.float32)
+                row[:] = np.frombuffer(
+                    band.ReadRaster(*window, buf_type=gdal.GDT_Float32), np.float32
+                )
                 empty, (scale, offset) = self._empty[number], self._scale[number]
                 if empty is not None and not np.isnan(empty):
                     row[row == np.float32(np.clip(empty, -3.4028234e38, 3.4028234e38))] = np.nan
@@ -98,4 +102,6 @@ def _named_bands(names: Sequence[str], count: int) -> list[Band]:
 
 
 def _numbered_bands(count: int, path: str) -> list[Band]:
-    return bands_of([Path(path).stem] if count == 1 else [f"band {i + 1}" for i in range(count)], ["value"])
+    return bands_of(
+        [Path(path).stem] if count == 1 else [f"band {i + 1}" for i in range(count)], ["value"]
+    )

@@ -35,9 +35,17 @@ def map_parameters() -> list[Any]:
             p.POLYGONS,
             optional=True,
         ),
-        p.number("CELL_SIZE", "Cell size", "In the unit of the projected CRS. Empty: up to about 40,000 cells."),
+        p.number(
+            "CELL_SIZE",
+            "Cell size",
+            "In the unit of the projected CRS. Empty: up to about 40,000 cells.",
+        ),
         *p.advanced(
-            p.extent("EXTENT", "Extent", "Its top-left corner is the grid's. Empty: the boundary, or the samples."),
+            p.extent(
+                "EXTENT",
+                "Extent",
+                "Its top-left corner is the grid's. Empty: the boundary, or the samples.",
+            ),
             p.number(
                 "MAX_DISTANCE",
                 "Farthest distance from a sample",
@@ -54,22 +62,48 @@ def grid_parameters() -> list[Any]:
             "Block height (3D)",
             "Makes a block model from points with Z, stored as NetCDF. Empty: a 2D map.",
         ),
-        p.number("Z_MIN", "Lowest elevation (3D)", "Empty: from the lower surface or the samples.", least=None),
-        p.number("Z_MAX", "Highest elevation (3D)", "Empty: from the upper surface or the samples.", least=None),
-        p.raster("TOP", "Upper surface (3D)", "Blocks whose center is above it are no-data.", optional=True),
-        p.raster("BOTTOM", "Lower surface (3D)", "Blocks whose center is below it are no-data.", optional=True),
+        p.number(
+            "Z_MIN",
+            "Lowest elevation (3D)",
+            "Empty: from the lower surface or the samples.",
+            least=None,
+        ),
+        p.number(
+            "Z_MAX",
+            "Highest elevation (3D)",
+            "Empty: from the upper surface or the samples.",
+            least=None,
+        ),
+        p.raster(
+            "TOP",
+            "Upper surface (3D)",
+            "Blocks whose center is above it are no-data.",
+            optional=True,
+        ),
+        p.raster(
+            "BOTTOM",
+            "Lower surface (3D)",
+            "Blocks whose center is below it are no-data.",
+            optional=True,
+        ),
     )
 
 
 def wants_blocks(run: Run) -> bool:
     if not run.number("BLOCK_HEIGHT") and any(map(run.given, ("TOP", "BOTTOM", "Z_MIN", "Z_MAX"))):
-        raise InputError("Surfaces and elevations limit a block model. Give a block height as well.")
+        raise InputError(
+            "Surfaces and elevations limit a block model. Give a block height as well."
+        )
     return bool(run.number("BLOCK_HEIGHT"))
 
 
-def read_grid(run: Run, coordinates: np.ndarray, crs: Any, variables: int, realizations: int = 0) -> Grid:
+def read_grid(
+    run: Run, coordinates: np.ndarray, crs: Any, variables: int, realizations: int = 0
+) -> Grid:
     """A grid that is known to fit the memory, the file format and the disk."""
-    outline = [shape for _, shape in read_shapes(run, "BOUNDARY", crs)] if run.given("BOUNDARY") else []
+    outline = (
+        [shape for _, shape in read_shapes(run, "BOUNDARY", crs)] if run.given("BOUNDARY") else []
+    )
     size, bounds = run.number("CELL_SIZE") or None, _bounds(run, outline, crs)
     grid = grid_around(coordinates, size) if bounds is None else grid_over(bounds, size)
     _refuse_oversize(run, grid, variables, realizations)
@@ -80,15 +114,26 @@ def read_grid(run: Run, coordinates: np.ndarray, crs: Any, variables: int, reali
         grid = grid.restricted(keep)
     if run.number("MAX_DISTANCE"):
         reach = run.real("MAX_DISTANCE")
-        grid = grid.restricted(distance_to_samples(grid, coordinates, run.progress, reach=reach) <= reach)
+        grid = grid.restricted(
+            distance_to_samples(grid, coordinates, run.progress, reach=reach) <= reach
+        )
     if not grid.active_count:
-        raise InputError("No cell lies within the extent, the boundary and the other limits. Check them and their CRS.")
+        raise InputError(
+            "No cell lies within the extent, the boundary and the other limits. Check them and "
+            "their CRS."
+        )
     if realizations:
         fitting = most_cells(variables, run.compute.memory) * grid.size / grid.active_count
-        refuse_oversize(grid, fitting, "too many for the memory budget", ", or raise the budget in the settings")
+        refuse_oversize(
+            grid, fitting, "too many for the memory budget", ", or raise the budget in the settings"
+        )
     if (grid.in_plan().cells_at(coordinates) < 0).all():
-        run.progress.warn("No sample lies within the grid. Check the extent, the boundary and their CRS.")
-    run.progress.note(f"The grid has {grid.describe()}, of which {grid.active_count:,} get a result.")
+        run.progress.warn(
+            "No sample lies within the grid. Check the extent, the boundary and their CRS."
+        )
+    run.progress.note(
+        f"The grid has {grid.describe()}, of which {grid.active_count:,} get a result."
+    )
     run.record["FOOTPRINT"] = json.dumps(footprint(grid, coordinates))
     return grid
 
@@ -96,7 +141,12 @@ def read_grid(run: Run, coordinates: np.ndarray, crs: Any, variables: int, reali
 def _bounds(run: Run, outline: list[Any], crs: Any) -> tuple[float, float, float, float] | None:
     if run.given("EXTENT"):
         box, own = run.extent("EXTENT", crs)
-        if not own.isValid() and run.offers("INPUT") and distorts(run.source("INPUT").sourceCrs()):
+        if (
+            not own.isValid()
+            and run.offers("INPUT")
+            and crs.isValid()
+            and distorts(run.source("INPUT").sourceCrs())
+        ):
             raise InputError(
                 f"The samples are projected to {crs_name(crs)}, so the extent must name its CRS, "
                 "as in 7.7,7.8,7.4,7.5 [EPSG:4326]."
@@ -113,7 +163,13 @@ def _bounds(run: Run, outline: list[Any], crs: Any) -> tuple[float, float, float
 
 
 def _block_model(
-    run: Run, plan: Grid, coordinates: np.ndarray, crs: Any, keep: np.ndarray | None, variables: int, realizations: int
+    run: Run,
+    plan: Grid,
+    coordinates: np.ndarray,
+    crs: Any,
+    keep: np.ndarray | None,
+    variables: int,
+    realizations: int,
 ) -> Grid:
     height, limits = run.real("BLOCK_HEIGHT"), []
     for name, beyond in (("BOTTOM", -np.inf), ("TOP", np.inf)):
@@ -122,9 +178,14 @@ def _block_model(
             surface = open_surface(run, name).at_points(run, plan.centers(), crs, smooth=True)
             gaps = np.isnan(surface) if keep is None else np.isnan(surface) & keep
             if gaps.any():
-                run.progress.warn(f'"{run.label(name)}" has no value over {counted(int(gaps.sum()), "column")}, which stay empty.')
+                run.progress.warn(
+                    f'"{run.label(name)}" has no value over {counted(int(gaps.sum()), "column")}, '
+                    "which stay empty."
+                )
         limits.append(surface if keep is None else np.where(keep, surface, np.nan))
-    bottom, top = (one[np.isfinite(one)] if np.isfinite(one).any() else coordinates[:, 2] for one in limits)
+    bottom, top = (
+        one[np.isfinite(one)] if np.isfinite(one).any() else coordinates[:, 2] for one in limits
+    )
     elevations = (
         run.real("Z_MIN", float(np.floor(bottom.min() / height) * height)),
         run.real("Z_MAX", float(top.max())),
@@ -142,16 +203,22 @@ def _refuse_oversize(run: Run, grid: Grid, variables: int, realizations: int) ->
     if not wants_blocks(run) and bands > MOST_BANDS:
         raise InputError(
             f"{realizations:,} realizations of {variables} variables make {bands:,} bands, and a "
-            f"GeoTIFF holds {MOST_BANDS:,}. Ask for at most {MOST_BANDS // variables:,} realizations."
+            f"GeoTIFF holds {MOST_BANDS:,}. Ask for at most {MOST_BANDS // variables:,} "
+            "realizations."
         )
     destination = run.destination("OUTPUT") if run.offers("OUTPUT") else ""
     folder = next((one for one in Path(destination).absolute().parents if one.is_dir()), Path())
     free, each = shutil.disk_usage(folder).free, 4 * (bands + 7 * variables + realizations)
     limited = any(map(run.given, ("BOUNDARY", "MAX_DISTANCE", "TOP", "BOTTOM"))) or not realizations
     memory = run.compute.memory
-    in_memory = min(MOST_CELLS, memory // _BYTES_PER_CELL if limited else most_cells(variables, memory))
+    in_memory = min(
+        MOST_CELLS, memory // _BYTES_PER_CELL if limited else most_cells(variables, memory)
+    )
     if free / each < in_memory:
-        need = f"needing {figure(each * grid.size / GIGABYTE, 3)} GB where {figure(free / GIGABYTE, 3)} GB of disk are free"
+        need = (
+            f"needing {figure(each * grid.size / GIGABYTE, 3)} GB where "
+            f"{figure(free / GIGABYTE, 3)} GB of disk are free"
+        )
         refuse_oversize(grid, free / each, need, ", fewer realizations or another disk")
     reason = f"too many for the memory budget of {memory / GIGABYTE:g} GB"
     refuse_oversize(grid, in_memory, reason, ", or raise the budget in the settings")

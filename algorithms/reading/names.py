@@ -11,11 +11,12 @@ from typing import Any
 USUAL = {
     "hole": "holeid bhid dhid ddh drillhole borehole boreholeid hole holeno holename sondaje "
     "taladro pozo sondage furo well wellid id name",
-    "x": "x xcollar collarx easting east xcoord xcoo xlocation estex este utme utmx coordx "
-    "rechtswert eastings longitude lon long lng",
-    "y": "y ycollar collary northing north ycoord ycoo ylocation nortey norte utmn utmy coordy "
-    "hochwert northings latitude lat",
-    "z": "z zcollar collarz elevation elev rl zcoord zlocation cotaz cota altitude",
+    # The names of x and y pair up in order.
+    "x": "xcollar collarx easting east xcoord xcoo xlocation estex este utme utmx coordx "
+    "rechtswert eastings midx x longitude lon long lng",
+    "y": "ycollar collary northing north ycoord ycoo ylocation nortey norte utmn utmy coordy "
+    "hochwert northings midy y latitude lat lat lat",
+    "z": "z zcollar collarz midz elevation elev rl zcoord zlocation cotaz cota altitude",
     "length": "maxdepth totaldepth finaldepth eoh td depth length profundidad longitud",
     "at": "at depth md distance dist from desde profundidad",
     "azimuth": "azimuth az azi azim azm azimut bearing brg",
@@ -38,6 +39,20 @@ def guess_column(role: str, columns: Sequence[str]) -> str:
     """
     simplified = {_simplified(column): column for column in reversed(columns)}
     return next((simplified[name] for name in USUAL[role].split() if name in simplified), "")
+
+
+def guess_plan_columns(columns: Sequence[str]) -> tuple[str, str]:
+    """x and y as a pair, so that Y for yttrium is not taken for a coordinate.
+
+    >>> guess_plan_columns(["XCOO", "YCOO", "Y"])
+    ('XCOO', 'YCOO')
+    """
+    simplified = {_simplified(column): column for column in reversed(columns)}
+    pairs = zip(USUAL["x"].split(), USUAL["y"].split())
+    return next(
+        ((simplified[x], simplified[y]) for x, y in pairs if x in simplified and y in simplified),
+        ("", ""),
+    )
 
 
 def label_text(value: Any) -> str:

@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 from osgeo import gdal
-from qgis.core import QgsCoordinateReferenceSystem
+from qgis.core import QgsCoordinateReferenceSystem, QgsRasterLayer
 
 from ...engine.errors import CodasimError
 from ...engine.grid import Grid
 from ...engine.stack import EVERYWHERE, Band
-from ..gdal_calls import gdal_errors
+from ..gdal_calls import gdal_errors, suppressed_gdal_messages
 from .stored import StoredStack
 
 GRID_KEYS = ("west", "north", "dx", "dy", "columns", "rows", "bottom", "dz", "levels")
@@ -44,12 +44,15 @@ def is_block_model(source: str) -> bool:
 
 
 def with_block_models_as_layers(algorithm: Any, parameters: dict[str, Any]) -> dict[str, Any]:
-    """QGIS only opens one variable of a NetCDF file as a layer, so name one in place of the file."""
+    """QGIS opens only one variable of a NetCDF file, so give one in place of the file."""
     changed = dict(parameters)
     for definition in algorithm.parameterDefinitions():
         value = parameters.get(definition.name())
         if definition.type() == "raster" and isinstance(value, str) and is_block_model(value):
-            changed[definition.name()] = f'NETCDF:"{file_of(value)}":{_first_array(file_of(value))}'
+            path = file_of(value)
+            source = f'NETCDF:"{path}":{_first_array(path)}'
+            with suppressed_gdal_messages():  # it remarks that realizations are not times
+                changed[definition.name()] = QgsRasterLayer(source, Path(path).stem, "gdal")
     return changed
 
 
@@ -103,7 +106,9 @@ class BlockStack(StoredStack):
             for row, number in zip(values, bands):
                 array, index = self._places[self.bands[number]]
                 for part, start, size in parts:
-                    content = array.Read(array_start_idx=index + start, count=[1] * len(index) + size)
+                    content = array.Read(
+                        array_start_idx=index + start, count=[1] * len(index) + size
+                    )
                     row[part] = np.frombuffer(content, np.float32)
         return values
 

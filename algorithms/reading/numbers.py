@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Callable
 
@@ -41,7 +41,8 @@ class NumberFormat:
         return [float(code) for code in codes if re.fullmatch(r"[-+]?\d+\.?\d*(e[-+]?\d+)?", code)]
 
 
-NO_CODES = NumberFormat("")
+class AmbiguousNumberError(InputError):
+    """A column whose numbers could be read in two ways."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +87,17 @@ def _to_float(digits: str, mark: str) -> float | None:
 
 def looks_numeric(text: str) -> bool:
     return bool(_NUMBER.fullmatch(_compact(text)[0]))
+
+
+def marks_shown(texts: Iterable[str]) -> set[str]:
+    """The decimal marks that some of the texts show beyond doubt."""
+    found = ((_NUMBER.fullmatch(compact), spaced) for compact, spaced in map(_compact, texts))
+    marks = {
+        _own_mark(one[3], spaced)
+        for one, spaced in found
+        if one and _to_float(one[3], _own_mark(one[3], True) or ".") is not None
+    }
+    return {mark for mark in marks if mark in (".", ",") and mark}
 
 
 def means_missing(text: str) -> bool:
@@ -145,9 +157,9 @@ def _mark_of_column(text: str, shown: set[str | None], place: str) -> str:
     if not shown and "." in text:
         return "."
     bare = text.strip()
-    raise InputError(
+    raise AmbiguousNumberError(
         f'{place} is "{bare}", which could be {re.sub("[.,]", "", bare)} or '
-        f'{bare.replace(",", ".")}. Choose the decimal mark under the advanced parameters.'
+        f"{bare.replace(',', '.')}. Choose the decimal mark under the advanced parameters."
     )
 
 

@@ -40,17 +40,25 @@ def transform_parameter() -> Any:
 
 
 def model_parameter() -> Any:
-    return p.file("MODEL", "Variogram model", "A model file. Empty: fitted automatically, and reported.")
+    return p.file(
+        "MODEL", "Variogram model", "A model file. Empty: fitted automatically, and reported."
+    )
 
 
 def model_output() -> Any:
-    return p.file_output("OUTPUT_MODEL", "Model file", "The model that was used, to edit or use again.")
+    return p.file_output(
+        "OUTPUT_MODEL", "Model file", "The model that was used, to edit or use again."
+    )
 
 
 def declustering_parameters() -> list[Any]:
     return p.advanced(
-        p.flag("DECLUSTER", "Decluster", "Give less weight to samples in densely drilled areas.", True),
-        p.field("WEIGHT", "Declustering weight field", "Your own weights, instead of automatic ones."),
+        p.flag(
+            "DECLUSTER", "Decluster", "Give less weight to samples in densely drilled areas.", True
+        ),
+        p.field(
+            "WEIGHT", "Declustering weight field", "Your own weights, instead of automatic ones."
+        ),
     )
 
 
@@ -58,8 +66,10 @@ def use_z_parameter() -> Any:
     return p.flag("USE_Z", "Use Z values (3D)", "Measure distances in three dimensions.")
 
 
-def hole_parameter() -> Any:
-    return p.field("HOLE", "Hole id field", "Empty: a field with a usual name, such as hole_id.")
+def hole_parameter(layer: str = "INPUT") -> Any:
+    return p.field(
+        "HOLE", "Hole id field", "Empty: a field with a usual name, such as hole_id.", layer
+    )
 
 
 def search_parameters(kriging: bool = False, unequal: bool = False) -> list[Any]:
@@ -76,7 +86,9 @@ def search_parameters(kriging: bool = False, unequal: bool = False) -> list[Any]
             "Otherwise neighbors are the nearest by plain distance.",
             True,
         ),
-        p.integer("MAX_PER_HOLE", "Most samples from one hole", "For 3D data; 0 is no limit.", 0, 0),
+        p.integer(
+            "MAX_PER_HOLE", "Most samples from one hole", "For 3D data; 0 is no limit.", 0, 0
+        ),
         hole_parameter(),
     ]
     if kriging:
@@ -105,9 +117,16 @@ def search_parameters(kriging: bool = False, unequal: bool = False) -> list[Any]
 
 def simulation_parameters(realizations: int = 100) -> list[Any]:
     return [
-        p.integer("REALIZATIONS", "Realizations", "How many equally likely maps to draw.", realizations),
+        p.integer(
+            "REALIZATIONS",
+            "Number of realizations",
+            "How many equally likely maps to draw.",
+            realizations,
+        ),
         *p.advanced(
-            p.integer("SEED", "Seed", "The same seed gives the same realizations.", DEFAULT_SEED, 0),
+            p.integer(
+                "SEED", "Seed", "The same seed gives the same realizations.", DEFAULT_SEED, 0
+            ),
             p.flag(
                 "ASSIGN_SAMPLES",
                 "Cells take their sample's value",
@@ -130,9 +149,10 @@ def simulation_parameters(realizations: int = 100) -> list[Any]:
     ]
 
 
-def read_modeling(run: Run) -> Modeling:
+def read_modeling(run: Run, transform: str = "none") -> Modeling:
+    """transform applies to algorithms that do not offer the choice."""
     models = read_models(run.path("MODEL")) if run.given("MODEL") else None
-    transform = run.choice("TRANSFORM", TRANSFORMS) if run.offers("TRANSFORM") else "none"
+    transform = run.choice("TRANSFORM", TRANSFORMS) if run.offers("TRANSFORM") else transform
     return Modeling(transform, models, run.text("SBP"), run.flag("DECLUSTER", True))
 
 

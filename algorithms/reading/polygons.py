@@ -13,7 +13,7 @@ from ...engine.errors import InputError
 from ...engine.grid import Grid
 from ..gdal_calls import gdal_errors, memory_layer, memory_raster
 from ..run import Run, is_null
-from .crs import projection_error, transform_between
+from .crs import projection_error, transform_between, true_crs
 from .features import each_feature
 from .names import label_text
 
@@ -23,13 +23,22 @@ def read_shapes(run: Run, parameter: str, crs: Any, field: str = "") -> list[tup
     source = run.source(parameter)
     name = source.sourceName()
     if field and source.fields().lookupField(field) < 0:
-        raise InputError(f'Layer "{name}" has no field "{field}". Choose the field that names its polygons.')
-    transform, shapes = transform_between(run, source.sourceCrs(), crs, name), []
+        raise InputError(
+            f'Layer "{name}" has no field "{field}". Choose the field that names its polygons.'
+        )
+    box = source.sourceExtent()
+    corners = np.array([[box.xMinimum(), box.yMinimum()], [box.xMaximum(), box.yMaximum()]])
+    transform, shapes = (
+        transform_between(run, true_crs(run, source.sourceCrs(), corners, name), crs, name),
+        [],
+    )
     for feature in each_feature(run, source):
         geometry = QgsGeometry(feature.geometry())
         if geometry.isEmpty():
             continue
         geometry.convertToStraightSegment()
+        geometry.get().dropZValue()
+        geometry.get().dropMValue()
         if transform is not None:
             geometry = geometry.densifyByDistance(max(geometry.length() / 500, 1e-9))
             try:
@@ -49,7 +58,7 @@ def burn(geometries: Sequence[Any], codes: Sequence[int], grid: Grid) -> np.ndar
         dataset, layer = memory_layer()
         for geometry, code in zip(geometries, codes):
             feature = ogr.Feature(layer.GetLayerDefn())
-            feature.SetGeometry(ogr.CreateGeometryFromWkt(geometry.asWkt()))
+            feature.SetGeometry(ogr.CreateGeometryFromWkb(bytes(geometry.asWkb())))
             feature.SetField(0, int(code))
             layer.CreateFeature(feature)
         raster = memory_raster(grid, np.full(grid.plane, -1))
@@ -66,3 +75,18 @@ def codes_at(geometries: Sequence[Any], codes: Sequence[int], points: np.ndarray
         engine.prepareGeometry()
         result[[engine.intersects(QgsPoint(x, y)) for x, y in points[:, :2].tolist()]] = code
     return result
+
+
+def outlines(grid: Grid, codes: np.ndarray) -> dict[int, Any]:
+    """For each code of at least 0 among the columns of cells, the multipolygon that they cover."""
+    with gdal_errors("The cells could not be outlined"):
+        raster, (dataset, layer) = memory_raster(grid, codes), memory_layer()
+        gdal.Polygonize(raster.GetRasterBand(1), None, layer, 0)
+        parts: dict[int, list[Any]] = {}
+        for feature in layer:
+            if feature.GetField(0) >= 0:
+                parts.setdefault(feature.GetField(0), []).append(
+                    QgsGeometry.fromWkt(feature.GetGeometryRef().ExportToWkt())
+                )
+        del layer, dataset
+    return {code: QgsGeometry.collectGeometry(shapes) for code, shapes in sorted(parts.items())}

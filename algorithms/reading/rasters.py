@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from ...engine.errors import InputError
-from ...engine.stack import bands_of
+from ...engine.simulation.companions import Shifted, lines_up
+from ...engine.stack import ArrayStack, Stack, bands_of
 from ...engine.text import listed
 from .. import parameters as p
 from ..run import Run
@@ -15,10 +17,12 @@ from .geotiff import RasterStack
 from .netcdf import BlockStack, file_of, is_block_model
 from .stored import StoredStack
 
-_INHERITED = ("SEED", "MODEL", "FOOTPRINT", "HISTORY")
+_INHERITED = ("SEED", "MODEL", "FOOTPRINT", "HISTORY", "NOTES", "CONVERTED")
 
 
-def stack_input(label: str = "Realizations", text: str = "A result of CoDaSim, as a map or a block model.") -> list[Any]:
+def stack_input(
+    label: str = "Realizations", text: str = "A result of CoDaSim, as a map or a block model."
+) -> list[Any]:
     return [
         p.raster("INPUT", label, text),
         *p.advanced(
@@ -32,24 +36,24 @@ def stack_input(label: str = "Realizations", text: str = "A result of CoDaSim, a
     ]
 
 
-def open_layer(layer: Any, names: Sequence[str] = ()) -> StoredStack:
-    """The caller closes it."""
-    if layer.providerType() != "gdal":
-        raise InputError(f'"{layer.name()}" is not a raster file. Save it as a GeoTIFF first.')
-    try:
-        stack: StoredStack
-        if is_block_model(layer.source()):
-            stack = BlockStack(file_of(layer.source()), layer.crs())
-        else:
-            stack = RasterStack(layer.source(), layer.crs(), names)
-    except InputError as error:
-        raise InputError(f'Raster "{layer.name()}" cannot be used. {error}') from None
-    stack.name = layer.name()
-    return stack
+def open_source(source: str, crs: Any, names: Sequence[str] = ()) -> StoredStack:
+    """The stack behind a raster layer's source. The caller closes it."""
+    if is_block_model(source):
+        return BlockStack(file_of(source), crs)
+    return RasterStack(source, crs, names)
 
 
 def _opened(run: Run, parameter: str, names: Sequence[str] = ()) -> StoredStack:
-    stack = open_layer(run.raster(parameter), names)
+    layer = run.raster(parameter)
+    if layer.providerType() != "gdal":
+        raise InputError(f'"{layer.name()}" is not a raster file. Save it as a GeoTIFF first.')
+    try:
+        stack = open_source(layer.source(), layer.crs(), names)
+    except InputError as error:
+        raise InputError(f'Raster "{layer.name()}" cannot be used. {error}') from None
+    # A layer that is named after the band it shows would be a misleading name for all the bands.
+    shows_band = any(layer.name().startswith(band.description) for band in stack.bands[:100])
+    stack.name = Path(stack.path).stem if shows_band and len(stack.variables) > 1 else layer.name()
     run.opened.callback(stack.close)
     return stack
 
@@ -74,7 +78,9 @@ def open_surface(run: Run, parameter: str) -> StoredStack:
     """A raster of which the first band is meant."""
     stack = _opened(run, parameter)
     if len(stack.bands) > 1:
-        run.progress.note(f'Of "{stack.name}", the first band is used: {stack.bands[0].description}.')
+        run.progress.note(
+            f'Of "{stack.name}", the first band is used: {stack.bands[0].description}.'
+        )
     return stack
 
 
@@ -114,25 +120,84 @@ def read_variable(run: Run, stack: StoredStack) -> str:
     return stack.variable(run.text("VARIABLE") or stack.variables[0])
 
 
-def selection_parameters() -> list[Any]:
+def selection_parameters(otherwise: str = "all") -> list[Any]:
     return [
         p.string("VARIABLE", "Parts or fields", "Names, split by commas. Empty: all."),
-        p.string("REALIZATION", "Realizations", "Numbers from 1, split by commas. Empty: all."),
-        p.string("STATISTIC", "Statistic", "Of a summary: etype, mean, deviation, q10 and so on. Empty: all."),
+        p.string(
+            "REALIZATION", "Realizations", f"Numbers from 1, split by commas. Empty: {otherwise}."
+        ),
+        p.string(
+            "STATISTIC",
+            "Statistic",
+            f"Of a summary: etype, mean, deviation, q10 and so on. Empty: {otherwise}.",
+        ),
     ]
 
 
-def read_selection(run: Run, stack: StoredStack) -> list[int]:
+def read_selection(run: Run, stack: StoredStack, first_only: bool = False) -> list[int]:
     """The numbers of the chosen bands."""
     text = run.text("VARIABLE")
-    names = [text] if text in stack.variables else [one for one in re.split("[,;]", text) if one.strip()]
+    names = (
+        [text]
+        if text in stack.variables
+        else [one for one in re.split("[,;]", text) if one.strip()]
+    )
     cases: list[int | str] = [int(number) for number in run.numbers("REALIZATION")]
     cases += [run.text("STATISTIC").lower().replace("-", "")] if run.text("STATISTIC") else []
     for case in cases:
         if case not in stack.cases:
             raise InputError(f'"{stack.name}" has no "{case}". It has: {listed(stack.cases, 12)}.')
-    variables, held = list(dict.fromkeys(map(stack.variable, names))) or stack.variables, set(stack.bands)
-    bands = [band for band in bands_of(variables, dict.fromkeys(cases or stack.cases)) if band in held]
+    variables, held = (
+        list(dict.fromkeys(map(stack.variable, names))) or stack.variables,
+        set(stack.bands),
+    )
+    bands = [
+        band
+        for band in bands_of(
+            variables, dict.fromkeys(cases or stack.cases[: 1 if first_only else None])
+        )
+        if band in held
+    ]
     if not bands:
-        raise InputError(f'"{stack.name}" has no such band. It has: {listed(one.description for one in stack.bands)}.')
+        raise InputError(
+            f'"{stack.name}" has no such band. It has: '
+            f"{listed(one.description for one in stack.bands)}."
+        )
     return [stack.number(band.variable, band.case) for band in bands]
+
+
+def open_aligned(run: Run, parameter: str, main: StoredStack) -> Stack:
+    """A second input on the main one's cells, or on its columns if it is a map beside blocks.
+
+    A single map on another grid is resampled; realizations must match.
+    """
+    other = open_stack(run, parameter, need_names=False)
+    if not other.has_realizations and len(other.bands) > 1:
+        run.progress.note(
+            f'Of "{other.name}", the first band is used: {other.bands[0].description}.'
+        )
+    grid = main.grid.in_plan() if other.grid.dz is None else main.grid
+    fitted: Stack = other
+    difference = grid.difference(other.grid)
+    if other.crs.isValid() and main.crs.isValid() and other.crs != main.crs:
+        difference = f"{main.crs.authid()} against {other.crs.authid()}"
+    elif difference and lines_up(grid, other.grid):
+        fitted, difference = Shifted(other, grid), None
+    if (len(other.cases) > 1 and other.has_realizations) or other.grid.dz is not None:
+        if difference:
+            raise InputError(
+                f'"{other.name}" is on another grid than "{main.name}": {difference}. Make both '
+                "with the same extent and cell size."
+            )
+        if len(other.variables) > 1:
+            raise InputError(
+                f'"{other.name}" holds {listed(other.variables)}. Extract the one that is meant '
+                "first."
+            )
+        return fitted
+    if difference:
+        run.progress.warn(f'"{other.name}" is on another grid ({difference}), and was resampled.')
+        values = other.at_points(run, grid.centers(), main.crs, smooth=True)
+    else:
+        values = fitted.read([0])
+    return ArrayStack(grid, bands_of(other.variables[:1], ["value"]), values)

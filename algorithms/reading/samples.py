@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from ...engine.composition.preparation import REST_RULES, Preparation, prepare_composition
+from ...engine.composition.preparation import REST, REST_RULES, Preparation, prepare_composition
 from ...engine.composition.replacement import SHARE_OF_LIMIT
 from ...engine.errors import InputError
 from ...engine.ledger import Ledger
-from ...engine.samples import Samples, merge_coincident, places
+from ...engine.samples import Samples, merge_coincident, places, require_enough
 from ...engine.text import figure
 from .. import parameters as p
 from ..run import Run
@@ -21,11 +22,12 @@ from .crs import reprojected, working_crs
 from .features import Features, number_parameters, read_features
 from .names import guess_column, matching_key
 from .numbers import Column
+from .stored import StoredStack
 
 _FAR = 10  # times the reach of all other points
 
 
-def _points() -> Any:
+def points_input() -> Any:
     return p.source("INPUT", "Samples", "A point layer with one row for each sample.")
 
 
@@ -41,15 +43,15 @@ def _fields(optional: bool) -> Any:
 
 
 def parts_input() -> list[Any]:
-    return [_points(), _parts(False)]
+    return [points_input(), _parts(False)]
 
 
 def fields_input() -> list[Any]:
-    return [_points(), _fields(False)]
+    return [points_input(), _fields(False)]
 
 
 def either_input() -> list[Any]:
-    return [_points(), _parts(True), _fields(True)]
+    return [points_input(), _parts(True), _fields(True)]
 
 
 def total_parameter() -> Any:
@@ -59,11 +61,16 @@ def total_parameter() -> Any:
 
 def row_parameters() -> list[Any]:
     return number_parameters() + p.advanced(
-        p.crs("CRS", "CRS to compute in", "Empty: the layer's own, or a local one if that is in degrees."),
+        p.crs(
+            "CRS",
+            "CRS to compute in",
+            "Empty: the layer's own, or a local one if that is in degrees.",
+        ),
         p.flag(
             "KEEP_FAR",
             "Keep a stray point far from all others",
-            "Such a point usually has wrong coordinates, so it is otherwise left out, with a warning.",
+            "Such a point usually has wrong coordinates, so it is otherwise left out, with a "
+            "warning.",
         ),
     )
 
@@ -126,23 +133,40 @@ class SampleLayer:
         return np.flatnonzero(self.ledger.kept)
 
     @property
+    def first_rows(self) -> np.ndarray:
+        """For each sample, the first row of the features that went into it."""
+        return self.kept[places(self.rows.coordinates)[0]]
+
+    @property
     def sample_of_row(self) -> np.ndarray:
         return places(self.rows.coordinates)[1]
 
 
-def read_composition(run: Run, use_z: bool | None = False, parameter: str = "INPUT") -> SampleLayer:
-    """use_z of None uses Z where the points have it."""
+def read_composition(
+    run: Run,
+    use_z: bool | None = False,
+    parameter: str = "INPUT",
+    like: tuple[Sequence[str], float] | None = None,
+) -> SampleLayer:
+    """use_z of None uses Z where the points have it. like is the parts and total to match."""
     features, names = read_features(run, parameter), run.fields("PARTS")
+    total, rest = run.number("TOTAL") or None, run.choice("REST", REST_RULES)
+    if like is not None:
+        names, total = list(like[0]), like[1]
+        if REST in names and features.fields.lookupField(REST) < 0:
+            names, rest = [name for name in names if name != REST], "always"
     ledger = Ledger(features.labels)
     crs, coordinates = _locate(run, features, ledger, use_z)
     columns = [_column(features, name, ledger) for name in names]
-    values = np.column_stack([np.where(one.below, -np.abs(one.values), one.values) for one in columns])
-    labels = _labels(run, features, ledger, coordinates)
+    values = np.column_stack(
+        [np.where(one.below, -np.abs(one.values), one.values) for one in columns]
+    )
+    labels = _labels(run, features, ledger)
     how = Preparation(
-        run.number("TOTAL") or None,
+        total,
         run.text("UNITS"),
         _limits(run, names),
-        run.choice("REST", REST_RULES),
+        rest,
         run.choice("INCOMPLETE", (False, True)),
         run.choice("REPLACEMENT", (False, True)),
     )
@@ -150,7 +174,16 @@ def read_composition(run: Run, use_z: bool | None = False, parameter: str = "INP
         prepared = prepare_composition(values, names, how, ledger, run.progress)
     except InputError as error:
         raise InputError(f'Layer "{features.name}": {error}') from None
-    rows = Samples(np.nan_to_num(coordinates), prepared.values, prepared.names, prepared.total, **labels)
+    if prepared.converted:
+        run.record["CONVERTED"] = json.dumps(prepared.converted)
+    if like is not None and set(prepared.names) != set(like[0]):
+        raise InputError(
+            f'The parts of "{features.name}" do not sum to {figure(prepared.total)} as those of '
+            f'the other input do. Use the same units and the same choice for "{REST}".'
+        )
+    rows = Samples(
+        np.nan_to_num(coordinates), prepared.values, prepared.names, prepared.total, **labels
+    )
     return _finished(run, features, ledger, crs, rows, parameter)
 
 
@@ -162,17 +195,26 @@ def read_fields(
     crs, coordinates = _locate(run, features, ledger, use_z)
     values = plain_values(features, names, ledger)
     ledger.leave_out(np.isnan(values).all(axis=1), "none of the fields has a value")
-    labels = _labels(run, features, ledger, coordinates)
+    labels = _labels(run, features, ledger)
     rows = Samples(np.nan_to_num(coordinates), values, tuple(names), **labels)
     return _finished(run, features, ledger, crs, rows, parameter)
 
 
-def read_either(run: Run, use_z: bool | None = False, parameter: str = "INPUT") -> SampleLayer:
+def read_like(
+    run: Run, parameter: str, names: Sequence[str], total: float | None, use_z: bool | None
+) -> SampleLayer:
+    """The variables of another input, found by name."""
+    if total is None:
+        return read_fields(run, use_z, names, parameter)
+    return read_composition(run, use_z, parameter, (names, total))
+
+
+def read_either(run: Run, use_z: bool | None = False) -> SampleLayer:
     if run.given("PARTS") == run.given("FIELDS"):
         raise InputError("Choose either the parts of a composition or plain fields.")
     if run.given("PARTS"):
-        return read_composition(run, use_z, parameter)
-    return read_fields(run, use_z, parameter=parameter)
+        return read_composition(run, use_z)
+    return read_fields(run, use_z)
 
 
 def plain_values(features: Features, names: Sequence[str], ledger: Ledger) -> np.ndarray:
@@ -180,7 +222,9 @@ def plain_values(features: Features, names: Sequence[str], ledger: Ledger) -> np
     values = []
     for name in names:
         column = _column(features, name, ledger)
-        reason = f'"{name}" is below detection and was set to {SHARE_OF_LIMIT:.0%} of any stated limit'
+        reason = (
+            f'"{name}" is below detection and was set to {SHARE_OF_LIMIT:.0%} of any stated limit'
+        )
         ledger.change(column.below, reason)
         values.append(np.where(column.below, SHARE_OF_LIMIT * column.values, column.values))
     return np.column_stack(values)
@@ -189,8 +233,12 @@ def plain_values(features: Features, names: Sequence[str], ledger: Ledger) -> np
 def _column(features: Features, name: str, ledger: Ledger) -> Column:
     column = features.column(name)
     ledger.change(column.coded, f'"{name}" holds a missing-value code, and counts as missing')
-    ledger.change(column.above, f'"{name}" is above its upper limit and was set to it', serious=True)
-    ledger.change(column.grouped, f'"{name}" was read as having a thousands separator', serious=True)
+    ledger.change(
+        column.above, f'"{name}" is above its upper limit and was set to it', serious=True
+    )
+    ledger.change(
+        column.grouped, f'"{name}" was read as having a thousands separator', serious=True
+    )
     return column
 
 
@@ -200,15 +248,25 @@ def _limits(run: Run, names: Sequence[str]) -> dict[str, float]:
     table = read_features(run, "LIMITS")
     fields = [name for name in table.fields.names() if name != "fid"]
     if len(fields) < 2:
-        raise InputError(f'Table "{table.name}" needs two fields: the part and its detection limit.')
+        raise InputError(
+            f'Table "{table.name}" needs two fields: the part and its detection limit.'
+        )
     limits = dict(zip(map(matching_key, table.cells(fields[0])), table.column(fields[1]).values))
-    found = {name: float(limits[matching_key(name)]) for name in names if limits.get(matching_key(name), 0) > 0}
+    found = {
+        name: float(limits[matching_key(name)])
+        for name in names
+        if limits.get(matching_key(name), 0) > 0
+    }
     if not found:
-        raise InputError(f'The first field of "{table.name}" names none of the parts with a limit above 0.')
+        raise InputError(
+            f'The first field of "{table.name}" names none of the parts with a limit above 0.'
+        )
     return found
 
 
-def _locate(run: Run, features: Features, ledger: Ledger, use_z: bool | None) -> tuple[Any, np.ndarray]:
+def _locate(
+    run: Run, features: Features, ledger: Ledger, use_z: bool | None
+) -> tuple[Any, np.ndarray]:
     if use_z and not features.has_z:
         raise InputError(
             f'Layer "{features.name}" has no Z values, which 3D needs. Use points with Z, as '
@@ -217,11 +275,13 @@ def _locate(run: Run, features: Features, ledger: Ledger, use_z: bool | None) ->
     points = features.points[:, : 3 if use_z or (use_z is None and features.has_z) else 2]
     located = np.isfinite(points).all(axis=1)
     if not located.any():
-        raise InputError(f'Layer "{features.name}" has no point geometry. Use "Import samples" first.')
+        raise InputError(
+            f'Layer "{features.name}" has no point geometry. Use "Import samples" first.'
+        )
     if features.has_z and points.shape[1] == 2:
         run.progress.note("The points have Z values, which are not used: this is a 2D analysis.")
     ledger.leave_out(~located, "the geometry is empty")
-    crs = working_crs(run, features.crs, points, features.name)
+    crs = working_crs(run, features.crs, points, features.name, run.crs("CRS"))
     points = reprojected(run, points, features.crs, crs, features.name)
     _flag_strays(run, points[:, :2], ledger)
     return crs, points
@@ -231,8 +291,8 @@ def _flag_strays(run: Run, plan: np.ndarray, ledger: Ledger) -> None:
     distance = np.linalg.norm(plan - np.median(plan[ledger.kept], axis=0), axis=1)
     ordered = np.unique(distance[ledger.kept])
     start = min(int(0.9 * len(ordered)), len(ordered) - 2)
-    gaps = np.flatnonzero(ordered[start + 1 :] > _FAR * ordered[start:-1]) if start >= 3 else []
-    if not len(gaps):
+    gaps = np.flatnonzero(ordered[start + 1 :] > _FAR * ordered[start:-1])
+    if start < 3 or not len(gaps):
         return
     reach = ordered[start + gaps[0]]
     far = ledger.kept & (distance > reach)
@@ -244,11 +304,12 @@ def _flag_strays(run: Run, plan: np.ndarray, ledger: Ledger) -> None:
         ledger.leave_out(far, f"far from the rest, {reason}")
     else:
         run.progress.warn(
-            f"{ledger.name(np.flatnonzero(far))}: far from the rest, {reason}. A default grid will be coarse."
+            f"{ledger.name(np.flatnonzero(far))}: far from the rest, {reason}. A default grid "
+            "will be coarse."
         )
 
 
-def _labels(run: Run, features: Features, ledger: Ledger, coordinates: np.ndarray) -> dict[str, Any]:
+def _labels(run: Run, features: Features, ledger: Ledger) -> dict[str, Any]:
     labels: dict[str, Any] = {}
     hole = run.field("HOLE") or guess_column("hole", features.fields.names())
     if hole:
@@ -285,3 +346,27 @@ def in_crs(run: Run, layer: SampleLayer, crs: Any) -> Samples:
     """The layer's samples in the CRS of another input."""
     points = reprojected(run, layer.samples.coordinates, layer.crs, crs, layer.features.name)
     return replace(layer.samples, coordinates=points)
+
+
+def read_behind(run: Run, stack: StoredStack) -> Samples:
+    """The SAMPLES that a result was made from, in its CRS and with its variables in its order."""
+    data = in_crs(
+        run,
+        read_like(run, "SAMPLES", stack.variables, stack.total, stack.grid.dz is not None),
+        stack.crs,
+    )
+    require_enough(data)
+    order = [data.names.index(name) for name in stack.variables]
+    return replace(data, names=tuple(stack.variables), values=data.values[:, order])
+
+
+def read_places(run: Run, parameter: str, crs: Any, use_z: bool) -> Samples:
+    """Only where the points are, and which hole each belongs to."""
+    features = read_features(run, parameter)
+    ledger = Ledger(features.labels)
+    own, points = _locate(run, features, ledger, use_z)
+    ledger.tell(run.progress.span(0, 0, features.name))
+    points = np.nan_to_num(reprojected(run, points, own, crs, features.name))
+    return Samples(points, np.zeros((len(points), 0)), (), **_labels(run, features, ledger)).take(
+        ledger.kept
+    )

@@ -40,7 +40,9 @@ class StoredStack(Stack):
         """The source and band number under which QGIS shows one level of a band."""
 
     def unit(self, band: Band) -> str:
-        is_grade = band.realization or band.case in (*GRADES, "deviation") or str(band.case)[0] == "q"
+        is_grade = (
+            band.realization or band.case in (*GRADES, "deviation") or str(band.case)[0] == "q"
+        )
         return unit_name(self.part_of) if is_grade else ""
 
     def at_points(self, run: Run, points: np.ndarray, crs: Any, smooth: bool = False) -> np.ndarray:
@@ -53,7 +55,9 @@ class StoredStack(Stack):
         position = (points - [grid.west, grid.north]) / grid.steps[:2] - 0.5
         corner, total = np.floor(position), np.zeros(len(points))
         for shift in ((0, 0), (0, 1), (1, 0), (1, 1)):
-            column, row = np.clip(corner + shift, 0, [grid.columns - 1, grid.rows - 1]).astype(int).T
+            column, row = (
+                np.clip(corner + shift, 0, [grid.columns - 1, grid.rows - 1]).astype(int).T
+            )
             weight = np.prod(1 - np.abs(position - corner - shift), axis=1)
             total += weight * self.at(row * grid.columns + column, [0])[0]
         return np.where(np.isnan(total) | np.isnan(nearest), nearest, total)

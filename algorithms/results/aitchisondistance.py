@@ -21,10 +21,16 @@ class AitchisonDistance(Algorithm):
     def parameters(self) -> list[Any]:
         return [
             *rasters.stack_input("Compositions", "Realizations, an E-type or estimates."),
-            p.raster("OTHER", "Other compositions", "The same parts on the same grid: as many realizations, or one map."),
+            p.raster(
+                "OTHER",
+                "Other compositions",
+                "The same parts on the same grid: as many realizations, or one map.",
+            ),
             p.raster_output("OUTPUT", "Aitchison distance", "A band for each realization."),
         ]
 
     def execute(self, run: Run) -> None:
         stack = rasters.open_stack(run)
-        write_stream(run, distances(stack, rasters.open_beside(run, "OTHER", stack), run.progress), stack.crs)
+        write_stream(
+            run, distances(stack, rasters.open_beside(run, "OTHER", stack), run.progress), stack.crs
+        )

@@ -25,4 +25,6 @@ class BackTransform(Algorithm):
 
     def execute(self, run: Run) -> None:
         stack = rasters.open_stack(run)
-        write_stream(run, back_transformed(stack, read_basis(run.path("BASIS")), run.progress), stack.crs)
+        write_stream(
+            run, back_transformed(stack, read_basis(run.path("BASIS")), run.progress), stack.crs
+        )

@@ -32,20 +32,37 @@ class Summarize(Algorithm):
             rasters.keep_parameter(),
             *p.advanced(samples.total_parameter()),
             p.raster_output("OUTPUT", "E-type", "A band for each variable."),
-            p.raster_output("UNCERTAINTY", "Uncertainty", "Deviation, arithmetic mean, quantiles and any probability."),
-            p.raster_output("MEAN", "Arithmetic mean", "The mean alone, as a map that adds up.", default=False),
-            p.raster_output("PROBABILITY", "Probability", "The share of realizations that pass the cut-off.", default=False),
+            p.raster_output(
+                "UNCERTAINTY",
+                "Uncertainty",
+                "Deviation, arithmetic mean, quantiles and any probability.",
+            ),
+            p.raster_output(
+                "MEAN", "Arithmetic mean", "The mean alone, as a map that adds up.", default=False
+            ),
+            p.raster_output(
+                "PROBABILITY",
+                "Probability",
+                "The share of realizations that pass the cut-off.",
+                default=False,
+            ),
         ]
 
     def execute(self, run: Run) -> None:
         stack, cutoff = rasters.open_stack(run), None
-        stack.total = stack.total or (run.number("TOTAL") if len(stack.variables) > 1 else None) or None
+        stack.total = (
+            stack.total or (run.number("TOTAL") if len(stack.variables) > 1 else None) or None
+        )
         if run.given("CUTOFF"):
-            cutoff = Cutoff(rasters.read_variable(run, stack), run.real("CUTOFF"), rasters.keeps_above(run))
+            cutoff = Cutoff(
+                rasters.read_variable(run, stack), run.real("CUTOFF"), rasters.keeps_above(run)
+            )
         elif run.destination("PROBABILITY"):
             raise InputError("A probability needs a variable and a cut-off. Give both.")
         if stack.total is None:
-            run.progress.note("These are not the parts of a composition, so the E-type is the arithmetic mean.")
+            run.progress.note(
+                "These are not the parts of a composition, so the E-type is the arithmetic mean."
+            )
         unit = rasters.unit_record(stack)
         write_stream(
             run,

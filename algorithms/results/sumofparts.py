@@ -33,6 +33,11 @@ class SumOfParts(Algorithm):
 
     def execute(self, run: Run) -> None:
         stack = rasters.open_stack(run)
-        _, low, high, total = write_sums(run, Output("OUTPUT"), stack, run.number("TOTAL") or stack.part_of, run.progress)
-        run.progress.note(f"The sums run from {figure(low, 6)} to {figure(high, 6)}, against a total of {figure(total)}.")
+        _, low, high, total = write_sums(
+            run, Output("OUTPUT"), stack, run.number("TOTAL") or stack.part_of, run.progress
+        )
+        run.progress.note(
+            f"The sums run from {figure(low, 6)} to {figure(high, 6)}, against a total of "
+            f"{figure(total)}."
+        )
         run.results.update(MAX_DEVIATION=max(high - total, total - low), MIN_SUM=low, MAX_SUM=high)

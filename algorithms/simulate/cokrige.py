@@ -34,4 +34,6 @@ class Cokrige(Algorithm):
     def execute(self, run: Run) -> None:
         targets = kriging.read_targets(run)
         layer = samples.read_fields(run, kriging.use_z(run, targets))
-        kriging.estimate(run, layer, targets, "Cokriged fields", "Estimates are smoother than reality.")
+        kriging.estimate(
+            run, layer, targets, "Cokriged fields", "Estimates are smoother than reality."
+        )

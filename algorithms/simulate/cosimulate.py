@@ -50,12 +50,19 @@ class Cosimulate(Algorithm):
         zones = domains.read_zones(run, data, crs, grid)
         populations = options.read_populations(run, data, progress.span(0, 0.1))
         job = Simulation(populations, grid, how, zones, collocated)
-        (stack,) = write_stream(run, job.stream(run.compute, progress.span(0.1, 0.9)), crs, Output("OUTPUT", needed=True))
+        (stack,) = write_stream(
+            run,
+            job.stream(run.compute, progress.span(0.1, 0.9)),
+            crs,
+            Output("OUTPUT", needed=True),
+        )
         write_models(run, "OUTPUT_MODEL", populations)
         if run.destination("REPORT"):
             report = Report(run, "Co-simulated fields")
             report.section("Maps")
-            results.add_maps(report, stack, 1, data.coordinates, f"Realization 1 of {how.realizations:,}.")
+            results.add_maps(
+                report, stack, 1, data.coordinates, f"Realization 1 of {how.realizations:,}."
+            )
             modeling.add_samples(report, layer, populations)
             modeling.add_models(report, populations, progress)
             results.add_histograms(report, stack, populations, progress)

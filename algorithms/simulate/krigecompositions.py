@@ -34,5 +34,8 @@ class KrigeCompositions(Algorithm):
     def execute(self, run: Run) -> None:
         targets = kriging.read_targets(run)
         layer = samples.read_composition(run, kriging.use_z(run, targets))
-        meaning = "The back-transformed estimate is a center, not an expected grade: for tonnages, simulate."
+        meaning = (
+            "The back-transformed estimate is a center, not an expected "
+            "grade: for tonnages, simulate."
+        )
         kriging.estimate(run, layer, targets, "Kriged compositions", meaning)

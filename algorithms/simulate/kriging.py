@@ -49,7 +49,8 @@ def kriging_parameters() -> list[Any]:
             p.choice(
                 "SUPPORT",
                 "Support",
-                "A block estimate is the average over a cell, or over a cell-sized block around a target.",
+                "A block estimate is the average over a cell, or over a cell-sized block around a "
+                "target.",
                 ["Point", "Block"],
             )
         ),
@@ -60,7 +61,12 @@ def kriging_outputs(variance_of: str) -> list[Any]:
     return [
         p.optional(p.raster_output("OUTPUT", "Estimates", "A band for each variable.")),
         p.raster_output("VARIANCE", "Cokriging variance", f"A band for each {variance_of}."),
-        p.layer_output("OUTPUT_POINTS", "Estimates at points", "The targets with their estimates.", default=False),
+        p.layer_output(
+            "OUTPUT_POINTS",
+            "Estimates at points",
+            "The targets with their estimates.",
+            default=False,
+        ),
         options.model_output(),
         samples.ledger_output(),
         p.report(),
@@ -71,16 +77,26 @@ def read_targets(run: Run) -> Features | None:
     if not run.given("TARGETS"):
         return None
     if not run.destination("OUTPUT_POINTS"):
-        raise InputError('There are points to estimate at, so also choose the output "Estimates at points".')
+        raise InputError(
+            'There are points to estimate at, so also choose the output "Estimates at points".'
+        )
     return read_features(run, "TARGETS")
 
 
 def use_z(run: Run, targets: Features | None) -> bool | None:
     """A block model needs Z; targets with Z use it where the samples have it."""
-    return True if grids.wants_blocks(run) else None if targets is not None and targets.has_z else False
+    return (
+        True
+        if grids.wants_blocks(run)
+        else None
+        if targets is not None and targets.has_z
+        else False
+    )
 
 
-def estimate(run: Run, layer: SampleLayer, targets: Features | None, title: str, meaning: str) -> None:
+def estimate(
+    run: Run, layer: SampleLayer, targets: Features | None, title: str, meaning: str
+) -> None:
     progress, crs = run.progress, layer.crs
     data = domains.with_collocated(run, layer.samples, crs)
     mapping = bool(run.destination("OUTPUT") or run.destination("VARIANCE"))
@@ -89,7 +105,11 @@ def estimate(run: Run, layer: SampleLayer, targets: Features | None, title: str,
     flat = data.dimensions == 3 and not grids.wants_blocks(run)  # Z is for the targets only
     mapped = _in_plan(data) if flat else data
     is_block = run.choice("SUPPORT", (False, True))
-    grid = grids.read_grid(run, mapped.coordinates, crs, len(data.names)) if mapping or is_block else None
+    grid = (
+        grids.read_grid(run, mapped.coordinates, crs, len(data.names))
+        if mapping or is_block
+        else None
+    )
     block = tuple(np.abs(grid.steps[: grid.dimensions])) if grid is not None and is_block else None
     how = KrigingOptions(run.choice("METHOD", (False, True)), options.read_search(run, data), block)
     populations = options.read_populations(run, data, progress.span(0, 0.1))
@@ -100,22 +120,31 @@ def estimate(run: Run, layer: SampleLayer, targets: Features | None, title: str,
     stacks = []
     if mapping and grid is not None:
         if flat:
-            progress.note("The estimates at the targets use Z. Without a block height the raster is a 2D map.")
+            progress.note(
+                "The estimates at the targets use Z. Without a block height the raster is a 2D map."
+            )
             in_plan = options.read_populations(run, mapped, progress.span(0.1, 0.1, "For the map"))
             estimator = Estimator(in_plan, how, run.compute, progress, run.given("COLLOCATED"))
         grid, collocated = domains.collocated_on(run, grid, crs)
-        stream = estimator.on_grid(grid, progress.span(0.2, 0.9), domains.read_zones(run, data, crs, grid), collocated)
+        stream = estimator.on_grid(
+            grid, progress.span(0.2, 0.9), domains.read_zones(run, data, crs, grid), collocated
+        )
         reporting = bool(run.destination("REPORT"))
         stacks = write_stream(
             run,
             stream,
             crs,
             Output("OUTPUT", lambda band: band.statistic == ESTIMATE, needed=reporting),
-            Output("VARIANCE", lambda band: band.statistic == VARIANCE, needed=reporting, shown=False),
+            Output(
+                "VARIANCE", lambda band: band.statistic == VARIANCE, needed=reporting, shown=False
+            ),
         )
     if run.destination("REPORT"):
         report = Report(run, title)
-        report.paragraph(f"{'Simple' if how.simple else 'Ordinary'} {'block' if block else 'point'} cokriging. {meaning}")
+        report.paragraph(
+            f"{'Simple' if how.simple else 'Ordinary'} {'block' if block else 'point'} cokriging. "
+            f"{meaning}"
+        )
         if stacks:
             report.section("Maps")
             results.add_maps(report, stacks[0], ESTIMATE, data.coordinates, "Estimates.")
@@ -126,12 +155,22 @@ def estimate(run: Run, layer: SampleLayer, targets: Features | None, title: str,
 
 
 def _in_plan(data: Samples) -> Samples:
-    return Samples(data.coordinates[:, :2], data.values, data.names, data.total, data.holes, data.domains, data.weights)
+    return Samples(
+        data.coordinates[:, :2],
+        data.values,
+        data.names,
+        data.total,
+        data.holes,
+        data.domains,
+        data.weights,
+    )
 
 
 def _at_targets(run: Run, estimator: Estimator, data: Samples, crs: Any, targets: Features) -> None:
     if data.dimensions == 3 and not targets.has_z:
-        raise InputError(f'Layer "{targets.name}" has no Z values, which estimates in a block model need.')
+        raise InputError(
+            f'Layer "{targets.name}" has no Z values, which estimates in a block model need.'
+        )
     points = reprojected(run, targets.points, targets.crs, crs, targets.name)[:, : data.dimensions]
     usable, collocated = np.isfinite(points).all(axis=1), np.zeros(len(points))
     if run.given("COLLOCATED"):
@@ -143,6 +182,11 @@ def _at_targets(run: Run, estimator: Estimator, data: Samples, crs: Any, targets
     zones = domains.read_zones(run, data, crs, points[usable])
     known = collocated[usable] if run.given("COLLOCATED") else None
     found = np.full((len(points), len(estimator.variables) + len(estimator.modeled)), np.nan)
-    found[usable] = np.hstack(estimator.at_points(points[usable], run.progress.span(0.1, 0.2), zones, known))
-    names = [*estimator.variables, *(f"{name}_variance" for name in estimator.modeled if data.total is None)]
+    found[usable] = np.hstack(
+        estimator.at_points(points[usable], run.progress.span(0.1, 0.2), zones, known)
+    )
+    names = [
+        *estimator.variables,
+        *(f"{name}_variance" for name in estimator.modeled if data.total is None),
+    ]
     write_beside(run, "OUTPUT_POINTS", targets, range(len(points)), dict(zip(names, found.T)))

@@ -36,14 +36,20 @@ class SimulateCompositions(Algorithm):
             *samples.parts_input(),
             *grids.grid_parameters(),
             *options.simulation_parameters(),
-            *p.advanced(options.model_parameter(), options.sbp_parameter(), options.transform_parameter()),
+            *p.advanced(
+                options.model_parameter(), options.sbp_parameter(), options.transform_parameter()
+            ),
             *options.search_parameters(),
             *options.declustering_parameters(),
             *domains.domain_parameters(),
             *samples.composition_parameters(),
             p.raster_output("OUTPUT", "Realizations", "A band for each part in each realization."),
             p.raster_output("ETYPE", "E-type", "The center of the realizations, for each part."),
-            p.raster_output("UNCERTAINTY", "Uncertainty", "Deviation, arithmetic mean and quantiles of each part."),
+            p.raster_output(
+                "UNCERTAINTY",
+                "Uncertainty",
+                "Deviation, arithmetic mean and quantiles of each part.",
+            ),
             p.raster_output("SUM", "Sum of parts", "The sum in each realization, as a check."),
             options.model_output(),
             samples.ledger_output(),
@@ -58,32 +64,46 @@ class SimulateCompositions(Algorithm):
         grid = grids.read_grid(run, data.coordinates, crs, len(data.names), how.realizations)
         zones = domains.read_zones(run, data, crs, grid)
         populations = options.read_populations(run, data, progress.span(0, 0.1))
-        stream = Simulation(populations, grid, how, zones).stream(run.compute, progress.span(0.1, 0.7))
-        (stack,) = write_stream(run, stream, crs, Output("OUTPUT", needed=True, shown=not run.destination("ETYPE")))
+        stream = Simulation(populations, grid, how, zones).stream(
+            run.compute, progress.span(0.1, 0.7)
+        )
+        (stack,) = write_stream(
+            run, stream, crs, Output("OUTPUT", needed=True, shown=not run.destination("ETYPE"))
+        )
         write_models(run, "OUTPUT_MODEL", populations)
         summaries = write_stream(
             run,
             summarize(stack, compute=run.compute, progress=progress.span(0.7, 0.85)),
             crs,
             Output("ETYPE", lambda band: band.statistic == ETYPE, needed=reporting),
-            Output("UNCERTAINTY", lambda band: band.statistic != ETYPE, needed=reporting, shown=False),
+            Output(
+                "UNCERTAINTY", lambda band: band.statistic != ETYPE, needed=reporting, shown=False
+            ),
         )
         if not (reporting or run.destination("SUM")):
             return
-        _, low, high, total = write_sums(run, Output("SUM", shown=False), stack, data.total, progress.span(0.85, 0.9))
+        _, low, high, total = write_sums(
+            run, Output("SUM", shown=False), stack, data.total, progress.span(0.85, 0.9)
+        )
         if reporting:
             progress.status("Writing the report")
             report = Report(run, "Simulated compositions")
             report.paragraph(
-                f"{how.realizations:,} realizations of {', '.join(data.names)} on {grid.describe()}, "
-                f"from {len(data):,} samples. In every cell the parts sum to {figure(total)}, to "
-                f"within {max(high - total, total - low):.0e}."
+                f"{how.realizations:,} realizations of {', '.join(data.names)} on "
+                f"{grid.describe()}, from {len(data):,} samples. In every cell the parts sum to "
+                f"{figure(total)}, to within {max(high - total, total - low):.0e}."
             )
             report.section("Maps")
             points = data.coordinates
-            results.add_maps(report, summaries[0], ETYPE, points, "E-type: the center of all realizations.")
-            results.add_maps(report, stack, 1, points, "Realization 1: one of the equally likely outcomes.")
-            results.add_maps(report, summaries[1], DEVIATION, points, "Standard deviation over the realizations.")
+            results.add_maps(
+                report, summaries[0], ETYPE, points, "E-type: the center of all realizations."
+            )
+            results.add_maps(
+                report, stack, 1, points, "Realization 1: one of the equally likely outcomes."
+            )
+            results.add_maps(
+                report, summaries[1], DEVIATION, points, "Standard deviation over the realizations."
+            )
             modeling.add_samples(report, layer, populations)
             modeling.add_models(report, populations, progress)
             results.add_histograms(report, stack, populations, progress)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any
 
 from ...engine.documents import format_document
 from ...engine.population import Population, models_of
 from ...engine.variography.modelfile import models_to_document
 from ..run import Run
+from .staging import Staging
 
 
 def write_document(run: Run, name: str, document: dict[str, Any]) -> None:
@@ -17,3 +19,13 @@ def write_document(run: Run, name: str, document: dict[str, Any]) -> None:
 
 def write_models(run: Run, name: str, populations: list[Population]) -> None:
     write_document(run, name, models_to_document(models_of(populations)))
+
+
+def save_document(path: Path, document: dict[str, Any]) -> None:
+    """Outside an algorithm, and just as safely."""
+    staging = Staging()
+    try:
+        staging.path_for(path).write_text(format_document(document), encoding="utf-8")
+        staging.commit()
+    finally:
+        staging.discard()

@@ -20,7 +20,13 @@ _STRIP_BYTES = 128_000
 
 class GeoTiffWriter:
     def __init__(
-        self, path: Path, grid: Grid, bands: Sequence[Band], wkt: str, record: Mapping[str, str], unit: str
+        self,
+        path: Path,
+        grid: Grid,
+        bands: Sequence[Band],
+        wkt: str,
+        record: Mapping[str, str],
+        unit: str,
     ) -> None:
         self._what, self._columns = f'"{path.name}" could not be written', grid.columns
         strip = max(1, min(grid.rows, _STRIP_BYTES // (4 * grid.columns)))

@@ -4,15 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingLayerPostProcessorInterface, QgsRasterLayer
+from qgis.core import (
+    QgsCategorizedSymbolRenderer,
+    QgsFillSymbol,
+    QgsLayerTree,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsRasterLayer,
+    QgsRendererCategory,
+    QgsVectorLayer,
+)
 
+from ...engine.grid import Grid
 from ...engine.text import figure
+from ..gdal_calls import suppressed_gdal_messages
 from ..reading.stored import StoredStack
 from ..run import Run
-from .styles import Look, Scale, renderer_for, scale_for, survey, write_style
+from .styles import CATEGORIES, Look, Scale, renderer_for, scale_for, survey, write_style
 
 _MOST_LAYERS = 40
 #: Post-processors are collected unless Python refers to them, so they wait here until they run.
@@ -25,32 +36,54 @@ class View:
     source: str
     band: int
     scale: Scale
+    swatches: bool = False
 
     def style(self, layer: Any) -> None:
         layer.setName(self.name)
-        layer.setRenderer(renderer_for(self.scale, self.band, layer.dataProvider()))
+        layer.setRenderer(renderer_for(self.scale, self.band, layer.dataProvider(), self.swatches))
 
     def layer(self, crs: Any) -> Any:
-        layer = QgsRasterLayer(self.source, self.name, "gdal")
+        with suppressed_gdal_messages():
+            layer = QgsRasterLayer(self.source, self.name, "gdal")
         layer.setCrs(crs)
         self.style(layer)
         return layer
 
 
-def view_of(stack: StoredStack, number: int, look: Look | None = None, level: int | None = None) -> View:
+def view_of(
+    stack: StoredStack, number: int, look: Look | None = None, level: int | None = None
+) -> View:
     """One band; of a block model, one level, by default the fullest."""
     band, look = stack.bands[number], look or Look()
     values, fullest = survey(stack, [number])
     level = fullest if level is None else level
-    scale = scale_for(band, values, stack.unit(band) if look.unit is None else look.unit, look.center)
-    bench = "" if stack.grid.dz is None else f", bench {figure(stack.grid.axes()[2][level], 5)}"
-    return View(band.description + bench, *stack.layer_band(number, level), scale)
+    scale = scale_for(
+        band, values, stack.unit(band) if look.unit is None else look.unit, look.center
+    )
+    name = band.description + bench_suffix(stack.grid, level)
+    return View(name, *stack.layer_band(number, level), scale)
+
+
+def bench_suffix(grid: Grid, level: int) -> str:
+    return "" if grid.dz is None else f", bench {figure(grid.axes()[2][level], 5)}"
+
+
+def _shows(node: Any, layers: Sequence[Any]) -> bool:
+    return bool(QgsLayerTree.isLayer(node) and node.layerId() in [one.id() for one in layers])
 
 
 def add_views(project: Any, title: str, layers: Sequence[Any], shown: bool = True) -> Any:
     """A group in which ticking one layer unticks the others."""
     root = project.layerTreeRoot()
-    group = root.insertGroup(0, title)
+    # Below the points and outlines at the top of the list, so that those stay visible.
+    others = [node for node in root.children() if not _shows(node, layers)]
+    above = list(
+        takewhile(
+            lambda node: QgsLayerTree.isLayer(node) and isinstance(node.layer(), QgsVectorLayer),
+            others,
+        )
+    )
+    group = root.insertGroup(root.children().index(above[-1]) + 1 if above else 0, title)
     for index, layer in enumerate(layers):
         known = root.findLayer(layer.id())
         if project.mapLayer(layer.id()) is None:
@@ -88,12 +121,43 @@ def present(run: Run, name: str, stack: StoredStack, look: Look, shown: bool) ->
         return
     numbers = [number for number, band in enumerate(stack.bands) if band.case == stack.cases[0]]
     views = [first] + [view_of(stack, number, look) for number in numbers[1:_MOST_LAYERS]]
-    views = [View(one.name, one.source.replace(stack.path, destination), one.band, one.scale) for one in views]
+    views = [
+        View(one.name, one.source.replace(stack.path, destination), one.band, one.scale)
+        for one in views
+    ]
 
     def register() -> None:
-        run.redirect(name, views[0].source)
-        details = run.context.layerToLoadOnCompletionDetails(views[0].source)
+        source = destination
+        if stack.grid.dz is not None:  # Processing cannot open one variable of a file by its name
+            source = run.context.temporaryLayerStore().addMapLayer(views[0].layer(stack.crs)).id()
+        run.redirect(name, source)
+        details = run.context.layerToLoadOnCompletionDetails(source)
         _WAITING.append(_Presenter(details.name or run.label(name), views, shown, stack.crs))
         details.setPostProcessor(_WAITING[-1])
+
+    run.on_success(register)
+
+
+class _ClassColors(QgsProcessingLayerPostProcessorInterface):
+    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
+        categories = [
+            QgsRendererCategory(
+                code, QgsFillSymbol.createSimple({"color": color, "outline_color": "#555555"}), name
+            )
+            for code, (name, color) in CATEGORIES["class"].items()
+        ]
+        layer.setRenderer(QgsCategorizedSymbolRenderer("code", categories))
+        _WAITING.remove(self)
+
+
+def style_classes(run: Run, name: str) -> None:
+    """Color a vector output by its field "code" when it is loaded."""
+
+    def register() -> None:
+        if run.context.willLoadLayerOnCompletion(run.results[name]):
+            _WAITING.append(_ClassColors())
+            run.context.layerToLoadOnCompletionDetails(run.results[name]).setPostProcessor(
+                _WAITING[-1]
+            )
 
     run.on_success(register)

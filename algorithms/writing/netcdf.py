@@ -45,7 +45,13 @@ def _describe(item: Any, attributes: Mapping[str, str]) -> None:
 
 class NetCdfWriter:
     def __init__(
-        self, path: Path, grid: Grid, bands: Sequence[Band], wkt: str, record: Mapping[str, str], unit: str
+        self,
+        path: Path,
+        grid: Grid,
+        bands: Sequence[Band],
+        wkt: str,
+        record: Mapping[str, str],
+        unit: str,
     ) -> None:
         self._what, self._grid = f'"{path.name}" could not be written', grid
         self._dataset: Any = None
@@ -68,23 +74,40 @@ class NetCdfWriter:
         chunk = f"1,{max(1, min(grid.rows, _CHUNK_BYTES // (4 * grid.columns)))},{grid.columns}"
         if numbers:
             attributes = {"standard_name": "realization"}
-            dimensions.insert(0, _dimension(group, "realization", None, np.array(numbers), attributes))
+            dimensions.insert(
+                0, _dimension(group, "realization", None, np.array(numbers), attributes)
+            )
             chunk = f"1,{chunk}"
         arrays: dict[tuple[str, str | None], Any] = {}
-        taken, one_case = {"x", "y", "z", "realization", "crs"}, len({band.case for band in bands}) == 1
+        taken, one_case = (
+            {"x", "y", "z", "realization", "crs"},
+            len({band.case for band in bands}) == 1,
+        )
         for band in bands:
             key = (band.variable, None if numbers else str(band.case))
             if key not in arrays:
                 title = band.variable if numbers or one_case else band.description
                 kind = gdal.ExtendedDataType.Create(gdal.GDT_Float32)
-                array = group.CreateMDArray(plain_name(title, taken), dimensions, kind, [f"BLOCKSIZE={chunk}"])
+                array = group.CreateMDArray(
+                    plain_name(title, taken), dimensions, kind, [f"BLOCKSIZE={chunk}"]
+                )
                 array.SetNoDataValueDouble(float("nan"))
                 if system is not None:
                     array.SetSpatialRef(system)
                 units = unit if numbers or one_case else ""
-                _describe(array, {"long_name": title, "units": units, "VARIABLE": key[0], "STATISTIC": key[1] or ""})
+                _describe(
+                    array,
+                    {
+                        "long_name": title,
+                        "units": units,
+                        "VARIABLE": key[0],
+                        "STATISTIC": key[1] or "",
+                    },
+                )
                 arrays[key] = array
-            self._places.append((arrays[key], [numbers.index(band.realization)] if band.realization else []))
+            self._places.append(
+                (arrays[key], [numbers.index(band.realization)] if band.realization else [])
+            )
         return [array.GetName() for array in arrays.values()]
 
     def write(self, band: int, cells: slice, values: np.ndarray) -> None:
@@ -99,11 +122,15 @@ class NetCdfWriter:
             self._places, self._dataset = [], None
 
 
-def _dimension(group: Any, name: str, kind: str | None, values: np.ndarray, attributes: Mapping[str, str]) -> Any:
+def _dimension(
+    group: Any, name: str, kind: str | None, values: np.ndarray, attributes: Mapping[str, str]
+) -> Any:
     dimension = group.CreateDimension(name, kind, None, len(values))
     whole = values.dtype.kind == "i"
     array = group.CreateMDArray(
-        name, [dimension], gdal.ExtendedDataType.Create(gdal.GDT_Int32 if whole else gdal.GDT_Float64)
+        name,
+        [dimension],
+        gdal.ExtendedDataType.Create(gdal.GDT_Int32 if whole else gdal.GDT_Float64),
     )
     array.Write(values.astype(np.int32 if whole else float).tobytes())
     existing = {one.GetName() for one in array.GetAttributes()}

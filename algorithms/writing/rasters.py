@@ -52,10 +52,17 @@ def write_stream(run: Run, stream: Stream, crs: Any, *outputs: Output) -> list[S
             bands = [stream.bands[number] for number in numbers]
             path = _staged_path(run, output.name, is_map)
             _require_space(path, 4 * len(bands) * stream.grid.size)
-            record = {**provenance, "CODASIM_FORMAT": str(VERSION), **_total(stream, bands), **output.record}
+            record = {
+                **provenance,
+                "CODASIM_FORMAT": str(VERSION),
+                **_total(stream, bands),
+                **output.record,
+            }
             unit = unit_name(float(record["TOTAL"])) if "TOTAL" in record else ""
             kind = GeoTiffWriter if is_map else NetCdfWriter
-            writer = kind(path, stream.grid, bands, crs.toWkt() if crs.isValid() else "", record, unit)
+            writer = kind(
+                path, stream.grid, bands, crs.toWkt() if crs.isValid() else "", record, unit
+            )
             writers.push(_closer(writer))
             paths.append(path)
             targets.append((writer, {number: own for own, number in enumerate(numbers)}))
@@ -66,7 +73,7 @@ def write_stream(run: Run, stream: Stream, crs: Any, *outputs: Output) -> list[S
                 for writer, own in targets:
                     if number in own:
                         writer.write(own[number], piece.cells, values)
-    stacks = []
+    stacks: list[StoredStack] = []
     for output, path in zip(wanted, paths):
         stack = RasterStack(str(path), crs) if is_map else BlockStack(str(path), crs)
         run.opened.callback(stack.close)
@@ -97,10 +104,14 @@ def _staged_path(run: Run, name: str, is_map: bool) -> Path:
         return run.staging.scratch("result.tif" if is_map else "result.nc")
     destination = Path(run.destination(name))
     if is_map and destination.suffix.lower() not in (".tif", ".tiff"):
-        raise InputError(f'"{run.label(name)}" is a map, stored as GeoTIFF. End its name with .tif.')
+        raise InputError(
+            f'"{run.label(name)}" is a map, stored as GeoTIFF. End its name with .tif.'
+        )
     if not is_map and destination.suffix.lower() != ".nc":
         run.redirect(name, str(destination.with_suffix(".nc")))
-        run.progress.status(f"A block model is stored as NetCDF, so the output is {run.destination(name)}")
+        run.progress.status(
+            f"A block model is stored as NetCDF, so the output is {run.destination(name)}"
+        )
     return run.stage(name)
 
 

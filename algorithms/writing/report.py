@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import base64
 import io
-from collections.abc import Iterable, Sequence
+import json
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from html import escape
 from typing import Any
@@ -22,6 +23,7 @@ h1 { margin-bottom: 0 } h2 { margin-top: 2.2rem; border-bottom: 2px solid #21918
 .meta, figcaption { color: #5f6b76; font-size: 0.9em }
 .scroll { overflow-x: auto } table { border-collapse: collapse; margin: 0.8rem 0 }
 th, td { padding: 0.2rem 0.7rem; border-bottom: 1px solid #dde3e8; text-align: left }
+td:first-child, th:first-child { white-space: nowrap }
 th { background: #f1f5f7 } .number { text-align: right; font-variant-numeric: tabular-nums }
 figure { margin: 1rem 0; break-inside: avoid } img { max-width: 100% }
 .warning, .holds { padding: 0.4rem 0.8rem; margin: 0.5rem 0; border-left: 4px solid }
@@ -68,11 +70,33 @@ class Report:
             for index in range(len(header))
         ]
         lines = [
-            "".join(f"<{tag}{kind}>{escape(cell_text(value))}</{tag}>" for kind, value in zip(kinds, row))
+            "".join(
+                f"<{tag}{kind}>{escape(cell_text(value))}</{tag}>"
+                for kind, value in zip(kinds, row)
+            )
             for tag, row in [("th", header), *(("td", row) for row in listing)]
         ]
         body = "\n".join(f"<tr>{line}</tr>" for line in lines)
         self._parts.append(f'<div class="scroll"><table>\n{body}\n</table></div>')
+
+    def columns(self, table: Mapping[str, Any], titles: Mapping[str, str]) -> None:
+        """Some columns of a table, under those titles."""
+        self.table(list(titles.values()), zip(*(table[key] for key in titles)))
+
+    def history(self, record: Mapping[str, str]) -> None:
+        """How an input raster was made, as it records."""
+        steps = json.loads(record.get("HISTORY", "[]"))
+        if steps:
+            self.section("How the realizations were made")
+            for step in steps:
+                self.paragraph(
+                    f"{step['algorithm']}: "
+                    + "; ".join(f"{key} = {value}" for key, value in step["parameters"].items())
+                )
+            self._list(json.loads(record.get("NOTES", "[]")))
+
+    def _list(self, texts: Iterable[str]) -> None:
+        self._parts.append(f"<ul>{''.join(f'<li>{escape(text)}</li>' for text in texts)}</ul>")
 
     def figure(self, chart: Any, caption: str) -> None:
         self._run.progress.check()
@@ -89,14 +113,15 @@ class Report:
         run = self._run
         if run.progress.notes:
             self.section("What was assumed and done")
-            self._parts.append(f"<ul>{''.join(f'<li>{escape(one)}</li>' for one in run.progress.notes)}</ul>")
+            self._list(run.progress.notes)
         self.section("Parameters")
         self.table(["Parameter", "Value"], [row[1:] for row in run.settings()])
         page = [
             '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
             f"<title>{escape(self._title)}</title><style>{_STYLE}</style></head><body>",
             f"<h1>{escape(self._title)}</h1>",
-            f'<p class="meta">CoDaSim {__version__}, {datetime.now().astimezone():%Y-%m-%d %H:%M}</p>',
+            f'<p class="meta">CoDaSim {__version__}, '
+            f"{datetime.now().astimezone():%Y-%m-%d %H:%M}</p>",
             *(f'<p class="warning">{escape(text)}</p>' for text in run.progress.warnings),
             *self._parts,
             "</body></html>",

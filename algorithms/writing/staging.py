@@ -25,7 +25,9 @@ class Staging:
         """A path with the same file name, in a new folder on the same disk."""
         destination = destination.absolute()
         if destination in self._folders:
-            raise InputError(f'Two outputs are both called "{destination}". Give each its own name.')
+            raise InputError(
+                f'Two outputs are both called "{destination}". Give each its own name.'
+            )
         if destination.is_dir():
             raise InputError(f'"{destination}" is a folder. Give the output a file name.')
         destination.parent.mkdir(parents=True, exist_ok=True)

@@ -62,9 +62,12 @@ class Scale:
     categories: Mapping[int, tuple[str, str]] = field(default_factory=dict)
 
     def label(self, value: float) -> str:
-        digits = 3 + max(0, int(np.log10(max(abs(self.high), 1e-30) / (self.high - self.low) + 1e-30)))
-        sign = "≤ " * (value == self.low and self.open_ends[0]) + "≥ " * (value == self.high and self.open_ends[1])
-        return f"{sign}{figure(value, digits)} {self.unit}".strip()
+        digits = 3 + max(
+            0, int(np.log10(max(abs(self.high), 1e-30) / (self.high - self.low) + 1e-30))
+        )
+        signs = {self.low: "≤ " * self.open_ends[0], self.high: "≥ " * self.open_ends[1]}
+        unit = "" if self.unit == "fraction" else self.unit
+        return f"{signs.get(value, '')}{figure(value, digits)} {unit}".strip()
 
 
 def survey(stack: Stack, numbers: Sequence[int]) -> tuple[np.ndarray, int]:
@@ -82,13 +85,17 @@ def survey(stack: Stack, numbers: Sequence[int]) -> tuple[np.ndarray, int]:
 
 def scale_for(band: Band, values: np.ndarray, unit: str = "", center: float | None = None) -> Scale:
     """From the 1st to the 99th percentile, so that a few extremes do not take all the colors."""
-    if band.variable in CATEGORIES:
-        return Scale(0, 1, categories=CATEGORIES[band.variable])
+    if band.variable in CATEGORIES and band.statistic == "value":
+        return Scale(
+            -0.5, len(CATEGORIES[band.variable]) - 0.5, categories=CATEGORIES[band.variable]
+        )
     if band.statistic == PROBABILITY:
         return Scale(0, 1, CHANCE)
     values = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
     low, high = (float(one) for one in np.percentile(values, [1, 99]))
-    colors = SPREAD if band.statistic in (DEVIATION, "variance") or band.variable == DISTANCE else GRADE
+    colors = (
+        SPREAD if band.statistic in (DEVIATION, "variance") or band.variable == DISTANCE else GRADE
+    )
     if band.variable == SUM and center is None:
         center = float(f"{np.median(values):.2g}")
     if center is not None:
@@ -99,7 +106,8 @@ def scale_for(band: Band, values: np.ndarray, unit: str = "", center: float | No
     return Scale(low, high, colors, unit, (bool(values.min() < low), bool(values.max() > high)))
 
 
-def renderer_for(scale: Scale, band: int, provider: Any = None) -> Any:
+def renderer_for(scale: Scale, band: int, provider: Any = None, swatches: bool = False) -> Any:
+    """With swatches, the legend lists five labeled colors instead of a bar."""
     if scale.categories:
         classes = [
             QgsPalettedRasterRenderer.Class(code, QColor(color), name)
@@ -109,12 +117,18 @@ def renderer_for(scale: Scale, band: int, provider: Any = None) -> Any:
     colors = [QColor(color) for color in scale.colors]
     shares = np.linspace(0, 1, len(colors)).tolist()
     stops = [QgsGradientStop(share, color) for share, color in zip(shares[1:-1], colors[1:-1])]
-    ramp = QgsColorRampShader(scale.low, scale.high, QgsGradientColorRamp(colors[0], colors[-1], False, stops))
+    ramp = QgsColorRampShader(
+        scale.low, scale.high, QgsGradientColorRamp(colors[0], colors[-1], False, stops)
+    )
     values = np.linspace(scale.low, scale.high, len(colors)).tolist()
     ramp.setColorRampItemList(
-        [QgsColorRampShader.ColorRampItem(value, color, scale.label(value)) for value, color in zip(values, colors)]
+        [
+            QgsColorRampShader.ColorRampItem(value, color, scale.label(value))
+            for value, color in zip(values, colors)
+        ]
     )
     legend = QgsColorRampLegendNodeSettings()
+    legend.setUseContinuousLegend(not swatches)
     legend.setMinimumLabel(scale.label(scale.low))
     legend.setMaximumLabel(scale.label(scale.high))
     ramp.setLegendSettings(legend)

@@ -36,7 +36,9 @@ def write_sums(
             yield piece
 
     stream = replace(sums, pieces=watched())
-    written = write_stream(run, stream, stack.crs, replace(output, look=Look(total, unit_name(total))))
+    written = write_stream(
+        run, stream, stack.crs, replace(output, look=Look(total, unit_name(total)))
+    )
     for _ in stream.pieces:  # when the output is not wanted, the extremes still are
         progress.check()
     return written, extremes[0], extremes[1], total

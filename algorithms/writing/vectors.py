@@ -60,7 +60,10 @@ def point_geometries(points: np.ndarray) -> tuple[Any, Iterable[Any]]:
     """The layer type, and a geometry for each of (n, 2 or 3) points; none where x is NaN."""
     if points.shape[1] == 3 and np.isnan(points[:, 2]).all():
         points = points[:, :2]
-    geometries = (QgsGeometry() if np.isnan(one[0]) else QgsGeometry(QgsPoint(*one)) for one in points.tolist())
+    geometries = (
+        QgsGeometry() if np.isnan(one[0]) else QgsGeometry(QgsPoint(*one))
+        for one in points.tolist()
+    )
     return QgsWkbTypes.Type.PointZ if points.shape[1] == 3 else QgsWkbTypes.Type.Point, geometries
 
 
@@ -86,13 +89,18 @@ def write_layer(
     if beside:
         rows = [beside[0].rows[index] + row for index, row in zip(beside[1], rows)]
     if is_csv:
-        rows = [[as_text_in_spreadsheets(one) if isinstance(one, str) else one for one in row] for row in rows]
+        rows = [
+            [as_text_in_spreadsheets(one) if isinstance(one, str) else one for one in row]
+            for row in rows
+        ]
     kind, geometries = shapes or (NO_GEOMETRY, [None] * len(rows))
 
     def fill(parameters: dict[str, Any], cancelable: bool) -> str:
         system = crs or QgsCoordinateReferenceSystem()
         renumber = QgsFeatureSink.SinkFlag.RegeneratePrimaryKey
-        sink, written = run.algorithm.parameterAsSink(parameters, name, run.context, fields, kind, system, renumber)
+        sink, written = run.algorithm.parameterAsSink(
+            parameters, name, run.context, fields, kind, system, renumber
+        )
         for count, (row, geometry) in enumerate(zip(rows, geometries)):
             if cancelable and count % 2000 == 0:
                 run.progress.check()
@@ -101,20 +109,30 @@ def write_layer(
             if geometry is not None:
                 feature.setGeometry(geometry)
             if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
-                raise CodasimError(f'Row {count + 1} of "{run.label(name)}" could not be written: {sink.lastError()}')
+                raise CodasimError(
+                    f'Row {count + 1} of "{run.label(name)}" could not be written: '
+                    f"{sink.lastError()}"
+                )
         sink.flushBuffer()
+        in_memory = run.context.temporaryLayerStore().mapLayer(written)
+        if in_memory is not None:
+            in_memory.setCrs(system)  # without a CRS, a memory layer would claim WGS 84
         return str(written)
 
     if re.match(r"\w{2,}:", destination) or "|" in destination or not Path(destination).suffix:
         # Memory layers and databases cannot be staged, so they are written when all else is done.
         loading = run.context.layersToLoadOnCompletion()
-        run.context.setLayersToLoadOnCompletion({key: one for key, one in loading.items() if key != destination})
+        run.context.setLayersToLoadOnCompletion(
+            {key: one for key, one in loading.items() if key != destination}
+        )
         run.on_success(lambda: run.results.update({name: fill(run.parameters, False)}))
     else:
         fill({name: str(run.stage(name))}, True)
 
 
-def _fields(run: Run, existing: Iterable[Any], columns: Mapping[str, tuple[str, Any]], is_csv: bool) -> Any:
+def _fields(
+    run: Run, existing: Iterable[Any], columns: Mapping[str, tuple[str, Any]], is_csv: bool
+) -> Any:
     new = [new_field(name, kind) for name, (kind, _) in columns.items()]
     old = [QgsField(field) for field in existing]
     taken: set[str] = set()
@@ -123,7 +141,9 @@ def _fields(run: Run, existing: Iterable[Any], columns: Mapping[str, tuple[str, 
         while name.casefold() in taken:
             name += ending
         if name != field.name():
-            run.progress.note(f'A field "{field.name()}" is called "{name}" in the output, as its name is taken.')
+            run.progress.note(
+                f'A field "{field.name()}" is called "{name}" in the output, as its name is taken.'
+            )
         taken.add(name.casefold())
         field.setName(as_text_in_spreadsheets(name) if is_csv else name)
     fields = QgsFields()
@@ -133,7 +153,11 @@ def _fields(run: Run, existing: Iterable[Any], columns: Mapping[str, tuple[str, 
 
 
 def write_beside(
-    run: Run, name: str, features: Features, rows: Sequence[int] | np.ndarray, columns: Mapping[str, Any]
+    run: Run,
+    name: str,
+    features: Features,
+    rows: Sequence[int] | np.ndarray,
+    columns: Mapping[str, Any],
 ) -> None:
     """Rows of an input point layer as they were, with new columns."""
     points = features.points[np.asarray(rows, dtype=int), : 3 if features.has_z else 2]

@@ -26,7 +26,8 @@ def new_figure(width: float, height: float) -> Any:
 def arrange(figure: Any, rows: int, columns: int, right: float = 0.15, top: float = 0.35) -> Any:
     """A grid with fixed margins in inches, which is several times faster than an automatic one."""
     width, height = figure.get_size_inches()
-    left, bottom, across, between = 0.75, 0.55, 0.55 + right, 0.8
+    left, bottom = 0.7, 0.55
+    across, between = (0.5, 0.6) if columns > 4 else (0.55 + right, 0.8)
     return figure.add_gridspec(
         rows,
         columns,
@@ -48,7 +49,9 @@ def add_axes(figure: Any, place: Any) -> Any:
     return axes
 
 
-def panels(count: int, most_columns: int = 4, height: float = 2.3, right: float = 0.15) -> tuple[Any, list[Any]]:
+def panels(
+    count: int, most_columns: int = 4, height: float = 2.3, right: float = 0.15
+) -> tuple[Any, list[Any]]:
     rows = -(-count // most_columns)
     columns = -(-count // rows)
     figure = new_figure(min(WIDTH, 4.4 * columns), height * rows + 0.1)

@@ -7,18 +7,22 @@ from typing import Any
 
 import numpy as np
 
+from ....engine.stack import Band
 from ....engine.text import figure as number_text
+from ....engine.text import round_number
 from ...reading.stored import StoredStack
 from ..styles import Look, Scale, scale_for, survey
-from .canvas import DATA, MODEL, WIDTH, label, new_figure, panels, with_unit
+from .canvas import DATA, MODEL, WIDTH, add_axes, arrange, label, new_figure, with_unit
 
 _MOST_PIXELS = 900
 _MOST_MARKED = 500
 
 
 def _colormap(scale: Scale) -> Any:
-    from matplotlib.colors import LinearSegmentedColormap
+    from matplotlib.colors import LinearSegmentedColormap, ListedColormap
 
+    if scale.categories:
+        return ListedColormap([scale.categories[code][1] for code in sorted(scale.categories)])
     return LinearSegmentedColormap.from_list("scale", list(scale.colors))
 
 
@@ -33,8 +37,13 @@ def _map_frames(count: int, aspect: float) -> tuple[Any, list[tuple[Any, Any]]]:
     across, down = columns * (width + 0.85), rows * (height + 0.45)
     figure, frames = new_figure(across, down), []
     for index in range(count):
-        x, y = (index % columns) * (width + 0.85) + 0.05, down - (index // columns + 1) * (height + 0.45) + 0.1
-        frame = figure.add_axes([x / across, y / down, width / across, height / down], xticks=[], yticks=[])
+        x, y = (
+            (index % columns) * (width + 0.85) + 0.05,
+            down - (index // columns + 1) * (height + 0.45) + 0.1,
+        )
+        frame = figure.add_axes(
+            [x / across, y / down, width / across, height / down], xticks=[], yticks=[]
+        )
         bar = figure.add_axes([(x + width + 0.06) / across, y / down, 0.1 / across, height / down])
         bar.tick_params(labelsize=7.5)
         frames.append((frame, bar))
@@ -65,15 +74,33 @@ def band_maps(
         )
         if points is not None and len(points) <= _MOST_MARKED:
             size = 3.5 if len(points) < 100 else 2
-            frame.plot(*points[:, :2].T, "o", ms=size, mfc="white", mec=DATA, mew=0.5, scalex=False, scaley=False)
-        figure.colorbar(image, cax=bar).formatter.set_useOffset(False)
+            frame.plot(
+                *points[:, :2].T,
+                "o",
+                ms=size,
+                mfc="white",
+                mec=DATA,
+                mew=0.5,
+                scalex=False,
+                scaley=False,
+            )
+        colorbar = figure.colorbar(image, cax=bar)
+        colorbar.formatter.set_useOffset(False)
+        if scale.categories:
+            colorbar.set_ticks(list(scale.categories))
+            colorbar.set_ticklabels([name for name, _ in scale.categories.values()])
+            bar.tick_params(labelrotation=90, labelsize=7, length=0)
+            for text in bar.get_yticklabels():
+                text.set_verticalalignment("center")
         bench = "" if grid.dz is None else f" at {number_text(grid.axes()[2][level], 5)}"
         label(frame, (titles[index] if titles else with_unit(band.variable, scale.unit)) + bench)
     return figure
 
 
 def sample_map(coordinates: np.ndarray, weights: np.ndarray) -> Any:
-    figure, (axes,) = panels(1, height=3.6)
+    width, height = np.ptp(coordinates[:, :2], axis=0) + 1e-9
+    figure = new_figure(float(np.clip(3.2 * width / height, 2.5, WIDTH)), 3.2)
+    axes = add_axes(figure, arrange(figure, 1, 1, top=0.1)[0])
     size = np.clip(1200 / len(coordinates), 1.5, 24) * weights / weights.mean()
     axes.scatter(*coordinates[:, :2].T, s=size, color=MODEL, linewidths=0, rasterized=True)
     axes.set_aspect("equal", "datalim")
@@ -81,19 +108,59 @@ def sample_map(coordinates: np.ndarray, weights: np.ndarray) -> Any:
     return figure
 
 
-def point_maps(coordinates: np.ndarray, values: np.ndarray, titles: Sequence[str], center: float | None = None) -> Any:
+def point_maps(
+    coordinates: np.ndarray, values: np.ndarray, titles: Sequence[str], center: float | None = None
+) -> Any:
     """(points, titles) values as colored dots."""
-    from ....engine.stack import Band
 
     width, height = np.ptp(coordinates[:, :2], axis=0) + 1e-9
     figure, frames = _map_frames(len(titles), height / width)
     for column, title, (frame, bar) in zip(values.T, titles, frames):
         scale, size = scale_for(Band(""), column, center=center), np.clip(4000 / len(column), 3, 40)
         dots = frame.scatter(
-            *coordinates[:, :2].T, c=column, s=size, cmap=_colormap(scale), vmin=scale.low, vmax=scale.high,
-            edgecolors=DATA, linewidths=0.3 if len(column) < _MOST_MARKED else 0,
-        )  # fmt: skip
+            *coordinates[:, :2].T,
+            c=column,
+            s=size,
+            cmap=_colormap(scale),
+            vmin=scale.low,
+            vmax=scale.high,
+            edgecolors=DATA,
+            linewidths=0.3 if len(column) < _MOST_MARKED else 0,
+        )
         frame.set_aspect("equal", "datalim")
         figure.colorbar(dots, cax=bar)
         label(frame, title)
     return figure
+
+
+def section_chart(
+    sheet: StoredStack, number: int, marks: np.ndarray, measured: np.ndarray | None
+) -> tuple[Any, float]:
+    """A section with (n, 2) samples on it, colored if measured; and its vertical exaggeration."""
+    grid, band, values = sheet.grid, sheet.bands[number], sheet.read([number])[0]
+    scale, filled = scale_for(band, values, sheet.unit(band)), ~np.isnan(values)
+    corners = grid.centers(np.flatnonzero(filled) if filled.any() else None)
+    low, high = corners.min(axis=0) - [grid.dx, grid.dy], corners.max(axis=0) + [grid.dx, grid.dy]
+    length, height = high - low
+    exaggeration = 1.0 if height > 0.2 * length else round_number(0.2 * length / height)
+    shown = min(5.0, 7.2 * exaggeration * height / length)
+    figure = new_figure(WIDTH, shown + 1)
+    axes = figure.add_axes([0.75 / WIDTH, 0.6 / (shown + 1), 7.2 / WIDTH, shown / (shown + 1)])
+    colors = {"cmap": _colormap(scale), "vmin": scale.low, "vmax": scale.high}
+    extent = (grid.west, grid.east, grid.south, grid.north)
+    image = axes.imshow(
+        values.reshape(grid.rows, -1),
+        extent=extent,
+        aspect=exaggeration,
+        interpolation="nearest",
+        **colors,
+    )
+    axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
+    size = float(np.clip(1500 / max(len(marks), 1), 3, 16))
+    axes.scatter(*marks.T, s=size + 2 * size**0.5 + 1, color=DATA, linewidths=0)
+    inside: dict[str, Any] = {"color": "white"} if measured is None else {"c": measured, **colors}
+    axes.scatter(*marks.T, s=size, linewidths=0, **inside)
+    figure.colorbar(image, cax=axes.inset_axes([1.015, 0, 0.015, 1])).ax.tick_params(labelsize=8)
+    axes.tick_params(labelsize=8)
+    label(axes, with_unit(band.description, scale.unit), "distance along the line", "elevation")
+    return figure, exaggeration

@@ -17,10 +17,12 @@ _FEW_PAIRS = 30
 
 def matrix_figure(count: int) -> Any:
     rows = count if count <= MOST_IN_MATRIX else -(-count // 5)
-    return new_figure(min(WIDTH, 2.2 + 2.4 * count), 1.1 + (1.75 if count > 4 else 2.0) * rows)
+    return new_figure(min(WIDTH, 2.2 + 2.4 * count), 1.1 + (1.45 if count > 4 else 2.0) * rows)
 
 
-def matrix_axes(figure: Any, names: Sequence[str], directs_only: bool = False) -> dict[tuple[int, int], Any]:
+def matrix_axes(
+    figure: Any, names: Sequence[str], directs_only: bool = False
+) -> dict[tuple[int, int], Any]:
     """A lower triangle, or with many variables only the direct variograms."""
     count, found = len(names), {}
     if count <= MOST_IN_MATRIX and not directs_only:
@@ -33,7 +35,11 @@ def matrix_axes(figure: Any, names: Sequence[str], directs_only: bool = False) -
         found[i, j] = add_axes(figure, place)
         found[i, j].locator_params(nbins=3)
         found[i, j].axhline(0, color=FAINT, lw=0.8)
-        label(found[i, j], names[i] if i == j else f"{names[j]} × {names[i]}", "distance" if i == count - 1 else "")
+        label(
+            found[i, j],
+            names[i] if i == j else f"{names[j]} × {names[i]}",
+            "distance" if i == count - 1 else "",
+        )
     return found
 
 
@@ -41,33 +47,53 @@ def reach_of(variograms: Sequence[Variogram]) -> float:
     return 1.05 * max(float(np.nan_to_num(one.classes.distance).max()) for one in variograms) or 1.0
 
 
-def draw_experimental(axes: dict[tuple[int, int], Any], variograms: Sequence[Variogram], counts: bool = False) -> None:
+def draw_experimental(
+    axes: dict[tuple[int, int], Any], variograms: Sequence[Variogram], counts: bool = False
+) -> None:
     """Hollow points have few pairs."""
     for index, variogram in enumerate(variograms):
         color, classes = SERIES[index % len(SERIES)], variogram.classes
         for (i, j), panel in axes.items():
             x, y, pairs = classes.distance[:, i, j], classes.gamma[:, i, j], classes.pairs[:, i, j]
             few = pairs < _FEW_PAIRS
-            panel.plot(x[~few], y[~few], "o", ms=3.5, color=color, label=plain(variogram.direction.label))
+            panel.plot(
+                x[~few], y[~few], "o", ms=3.5, color=color, label=plain(variogram.direction.label)
+            )
             panel.plot(x[few], y[few], "o", ms=3.5, color=color, mfc="white")
             for at in np.flatnonzero(pairs) if counts and i == j else ():
-                panel.annotate(str(pairs[at]), (x[at], y[at]), (0, 4), textcoords="offset points", ha="center", fontsize=6, color=color)
+                panel.annotate(
+                    str(pairs[at]),
+                    (x[at], y[at]),
+                    (0, 4),
+                    textcoords="offset points",
+                    ha="center",
+                    fontsize=6,
+                    color=color,
+                )
             panel.set_xlim(0, reach_of(variograms))
     first = next(iter(axes.values()))
-    first.figure.legend(*first.get_legend_handles_labels(), loc="upper right", ncol=3, fontsize=8.5, frameon=False)
+    first.figure.legend(
+        *first.get_legend_handles_labels(), loc="upper right", ncol=3, fontsize=8.5, frameon=False
+    )
 
 
-def draw_model(axes: dict[tuple[int, int], Any], variograms: Sequence[Variogram], model: Model, dimensions: int) -> list[Any]:
+def draw_model(
+    axes: dict[tuple[int, int], Any], variograms: Sequence[Variogram], model: Model, dimensions: int
+) -> list[Any]:
     """Returns the lines, so that an editor can replace them."""
     distances, lines = np.linspace(1e-4, 1, 120) * reach_of(variograms), []
     for index, variogram in enumerate(variograms):
         curve = model_curve(model, variogram.direction, distances, dimensions)
         for (i, j), panel in axes.items():
-            lines += panel.plot(distances, curve[:, i, j], color=SERIES[index % len(SERIES)], lw=1.3)
+            lines += panel.plot(
+                distances, curve[:, i, j], color=SERIES[index % len(SERIES)], lw=1.3
+            )
     return lines
 
 
-def variogram_matrix(names: Sequence[str], variograms: Sequence[Variogram], model: Model | None, dimensions: int) -> Any:
+def variogram_matrix(
+    names: Sequence[str], variograms: Sequence[Variogram], model: Model | None, dimensions: int
+) -> Any:
     figure = matrix_figure(len(names))
     axes = matrix_axes(figure, names)
     draw_experimental(axes, variograms)

@@ -13,7 +13,12 @@ from ....engine.population import Population
 from ....engine.progress import Progress
 from ....engine.text import figure
 from ....engine.validation.statistics import sample_moments
-from ....engine.variography.experimental import QUICK_PAIRS, experimental_variograms, telling_directions
+from ....engine.variography.experimental import (
+    QUICK_PAIRS,
+    experimental_variograms,
+    telling_directions,
+    telling_lag,
+)
 from ....engine.variography.fitting import shares_of
 from ...reading.samples import SampleLayer
 from ..charts.canvas import with_unit
@@ -41,9 +46,20 @@ def add_samples(report: Report, layer: SampleLayer, populations: Sequence[Popula
         samples = population.samples
         if population.domain is not None:
             report.heading(f"Domain {population.domain}")
-        declustered, values = sample_moments(samples.values, population.sample_weights), samples.values
+        declustered, values = (
+            sample_moments(samples.values, population.sample_weights),
+            samples.values,
+        )
         report.table(
-            ["Variable", "Samples", "Lowest", "Highest", "Mean", "Declustered mean", "Declustered deviation"],
+            [
+                "Variable",
+                "Samples",
+                "Lowest",
+                "Highest",
+                "Mean",
+                "Declustered mean",
+                "Declustered deviation",
+            ],
             zip(
                 titles_of(samples.names, samples.total),
                 samples.sampled.sum(axis=0),
@@ -53,16 +69,32 @@ def add_samples(report: Report, layer: SampleLayer, populations: Sequence[Popula
             ),
         )
     coordinates, _, weights = pooled(populations)
-    report.figure(sample_map(coordinates, weights.max(axis=1)), "The samples used. Larger dots have more declustering weight.")
+    report.figure(
+        sample_map(coordinates, weights.max(axis=1)),
+        "The samples used. Larger dots have more declustering weight.",
+    )
 
 
 def add_partition(report: Report, basis: Basis, balances: np.ndarray) -> None:
     report.section("Partition", "Each balance is the log-ratio between two groups of parts.")
     shares = 100 * balances.var(axis=0) / balances.var(axis=0).sum()
     report.table(
-        ["Balance", "Parts above (+1)", "Parts below (-1)", "Mean", "Deviation", "Share of variance (%)"],
         [
-            [name, *map(", ".join, basis.sides(row)), balances[:, row].mean(), balances[:, row].std(), round(shares[row], 1)]
+            "Balance",
+            "Parts above (+1)",
+            "Parts below (-1)",
+            "Mean",
+            "Deviation",
+            "Share of variance (%)",
+        ],
+        [
+            [
+                name,
+                *map(", ".join, basis.sides(row)),
+                balances[:, row].mean(),
+                balances[:, row].std(),
+                round(shares[row], 1),
+            ]
             for row, name in enumerate(basis.names)
         ],
     )
@@ -72,7 +104,10 @@ def add_models(report: Report, populations: Sequence[Population], progress: Prog
     first = populations[0]
     if first.basis is not None:
         add_partition(report, first.basis, first.basis.to_balances(pooled(populations)[1]))
-    report.section("Variogram model", f"Transform: {TITLES[first.model.transform]}. Ranges are practical ranges.")
+    report.section(
+        "Variogram model",
+        f"Transform: {TITLES[first.model.transform]}. Ranges are practical ranges.",
+    )
     for population in populations:
         if population.domain is not None:
             report.heading(f"Domain {population.domain}")
@@ -88,11 +123,22 @@ def _add_model(report: Report, population: Population, progress: Progress) -> No
         geometry = ["", ""] if one.shape == "nugget" else [ranges, angles]
         rows.append([one.shape, *geometry, round(100 * share, 1), *np.diag(one.sill).round(12)])
     angle = "Azimuth" if dimensions == 2 else "Azimuth, dip, rake"
-    report.table(["Structure", "Ranges", angle, "Share (%)", *(f"Sill {name}" for name in scores.names)], rows)
+    report.table(
+        ["Structure", "Ranges", angle, "Share (%)", *(f"Sill {name}" for name in scores.names)],
+        rows,
+    )
     directions = telling_directions(model, dimensions)
-    variograms = experimental_variograms(scores, directions=directions, progress=progress.muted(), most_pairs=QUICK_PAIRS)
-    kinds = "Direct and cross variograms" if 1 < len(scores.names) <= MOST_IN_MATRIX else "Direct variograms"
+    lag = telling_lag(scores, model)
+    variograms = experimental_variograms(
+        scores, lag, None, directions, progress.muted(), QUICK_PAIRS
+    )
+    kinds = (
+        "Direct and cross variograms"
+        if 1 < len(scores.names) <= MOST_IN_MATRIX
+        else "Direct variograms"
+    )
     report.figure(
         variogram_matrix(scores.names, variograms, model, dimensions),
-        f"{kinds} of the samples (points; hollow with fewer than 30 pairs) and of the model (lines).",
+        f"{kinds} of the samples (points; hollow with fewer than 30 pairs) and of the model "
+        "(lines).",
     )

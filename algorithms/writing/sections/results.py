@@ -9,6 +9,7 @@ import numpy as np
 from ....engine.population import Population
 from ....engine.progress import Progress
 from ....engine.text import figure
+from ....engine.validation.checks import check_means
 from ....engine.validation.statistics import draw_from, realization_moments, sample_moments
 from ...reading.stored import StoredStack
 from ..charts.distributions import histograms
@@ -20,7 +21,9 @@ _MOST_MAPS = 12
 _MOST_COMPARED = 20
 
 
-def add_maps(report: Report, stack: StoredStack, case: int | str, points: np.ndarray, caption: str) -> None:
+def add_maps(
+    report: Report, stack: StoredStack, case: int | str, points: np.ndarray, caption: str
+) -> None:
     grid = stack.grid
     numbers = [number for number, band in enumerate(stack.bands) if band.case == case]
     if len(numbers) > _MOST_MAPS:
@@ -45,7 +48,21 @@ def add_histograms(
     titles = titles_of(stack.variables, stack.total)
     expected, found = sample_moments(values, weights), realization_moments(draw.values).averaged()
     report.table(
-        ["Variable", "Mean of samples", "Mean of realizations", "Deviation of samples", "Deviation of realizations"],
+        [
+            "Variable",
+            "Mean of samples",
+            "Mean of realizations",
+            "Deviation of samples",
+            "Deviation of realizations",
+        ],
         zip(titles, expected.mean, found.mean, expected.deviation, found.deviation),
     )
-    report.figure(histograms(titles, values, weights, draw.values), "Histograms of the samples and of single realizations.")
+    verdict = check_means(stack.variables, values, weights, draw.values)
+    if verdict.holds:
+        report.verdict(True, verdict.text)
+    else:
+        progress.warn(verdict.text)
+    report.figure(
+        histograms(titles, values, weights, draw.values),
+        "Histograms of the samples and of single realizations.",
+    )

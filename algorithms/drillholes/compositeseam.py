@@ -1,0 +1,188 @@
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...engine.drillholes import intercepts as seams
+from ...engine.drillholes.compositing import composite
+from ...engine.errors import InputError
+from ...engine.text import counted, listed
+from .. import parameters as p
+from ..base import Algorithm
+from ..reading import drillholes
+from ..reading.drillholes import Drilling, Intervals
+from ..reading.names import matching_key
+from ..run import Run
+from ..writing.drillholes import write_problems
+from ..writing.vectors import point_geometries, write_layer
+
+
+class CompositeSeam(Algorithm):
+    identifier = "compositeseam"
+    title = "Composite by seam"
+    summary = """
+        Gives one point for each hole, with the seam's roof, floor, vertical thickness and mean
+        grades. The seam is the intervals with the given lithology codes, or, without codes, all the
+        intervals. Thin partings are included; of several seams in a hole, the thickest is taken.
+
+        A barren hole has zero thickness, and one that stopped short has none. A hole without seam
+        is barren if it ends below the floor of its neighbors, unless a collar field says which are.
+    """
+
+    def parameters(self) -> list[Any]:
+        guessed = "Empty: a field with a usual name."
+        return [
+            *drillholes.table_parameters(),
+            p.string(
+                "SEAM_CODES",
+                "Seam codes",
+                "Lithology codes, split by commas. Empty: every interval is seam.",
+            ),
+            p.source(
+                "LITHOLOGY",
+                "Lithology",
+                "The table with the codes. Empty: they are in the intervals.",
+                p.TABLE,
+                True,
+            ),
+            p.number("PARTING", "Include partings thinner than", "Measured along the hole.", 0.3),
+            p.field(
+                "STATUS_FIELD",
+                "Collar field that marks barren holes",
+                "Empty: decided by depth.",
+                "COLLARS",
+            ),
+            p.string("BARREN", "Its values for barren holes", "Split by commas, as in No Coal."),
+            *drillholes.averaging_parameters(),
+            *p.advanced(
+                p.string("CODE_FIELD", "Name of the code field", guessed),
+                p.field("LITHOLOGY_ID", "Lithology hole id", guessed, "LITHOLOGY"),
+                p.field("LITHOLOGY_FROM", "Lithology from", guessed, "LITHOLOGY"),
+                p.field("LITHOLOGY_TO", "Lithology to", guessed, "LITHOLOGY"),
+            ),
+            *drillholes.column_parameters(),
+            p.layer_output("OUTPUT", "Seam intercepts", "A point for each hole, with its status."),
+            drillholes.problems_output(),
+        ]
+
+    def execute(self, run: Run) -> None:
+        drilling = drillholes.read_drilling(run)
+        assays = drilling.assays(run)
+        names, logs = drillholes.read_logs(run, assays)
+        found = _with_barren(run, drilling, _intercepts(run, drilling, assays))
+        grades, thin = np.full((len(found), len(names)), np.nan), []
+        for row, (key, one) in enumerate(zip(drilling.holes, found)):
+            if key in logs and one.end > one.start:
+                mean = composite(
+                    logs[key], np.array([[one.start, one.end]]), run.real("COVERAGE") / 100
+                )
+                grades[row] = mean.values[0]
+                thin += [one.hole.name] if mean.sampled[0] < 0.99 * (one.end - one.start) else []
+        _tell(run, found, thin)
+        roof, floor = np.array([one.roof_and_floor for one in found]).T
+        collar = np.array([one.hole.trace.collar[2] for one in found])
+        numbers = {
+            **{
+                name: [getattr(one, key) for one in found]
+                for name, key in (
+                    ("from", "start"),
+                    ("to", "end"),
+                    ("thickness", "thickness"),
+                    ("parting", "parting"),
+                )
+            },
+            "roof": roof,
+            "floor": floor,
+            "collar_z": collar,
+            "overburden": collar - roof,
+        }
+        columns = {
+            "hole_id": [one.hole.name for one in found],
+            "status": [one.status for one in found],
+            **{name: np.round(values, 6) for name, values in numbers.items()},
+        }
+        points = point_geometries(np.array([one.position for one in found]))
+        write_layer(
+            run, "OUTPUT", drillholes.joined_columns(columns, names, grades), points, drilling.crs
+        )
+        write_problems(run, drilling.problems)
+
+
+def _keys(text: str) -> set[str]:
+    return {matching_key(one) for one in re.split("[,;]", text) if one.strip()}
+
+
+def _intercepts(run: Run, drilling: Drilling, assays: Intervals) -> list[seams.Intercept]:
+    logged, codes = assays, _keys(run.text("SEAM_CODES"))
+    if run.given("LITHOLOGY"):
+        if not codes:
+            raise InputError("With a lithology table, type the seam codes.")
+        logged = drilling.intervals(
+            run, "LITHOLOGY", ("LITHOLOGY_ID", "LITHOLOGY_FROM", "LITHOLOGY_TO"), "both are kept"
+        )
+    is_seam, spans = np.ones(len(logged.features), dtype=bool), logged.table.numbers
+    if codes:
+        written = logged.features.texts(logged.features.choose(run, "CODE_FIELD", "code"))
+        is_seam = np.array([matching_key(one) in codes for one in written])
+        if not is_seam.any():
+            raise InputError(
+                f'No interval of "{logged.features.name}" has those codes. It has: '
+                f"{listed(sorted(set(written)), 20)}."
+            )
+    found = []
+    for key, hole in drilling.holes.items():
+        rows = logged.usable.get(key, np.zeros(0, dtype=int))
+        reached = hole.length if not codes else spans[rows, 1].max() if len(rows) else np.nan
+        found.append(
+            seams.intercept(hole, spans[rows[is_seam[rows]]], reached, run.real("PARTING"))
+        )
+    return found
+
+
+def _with_barren(
+    run: Run, drilling: Drilling, found: list[seams.Intercept]
+) -> list[seams.Intercept]:
+    if run.given("STATUS_FIELD") != run.given("BARREN"):
+        raise InputError(
+            "Give both the collar field that marks barren holes and its values, or neither."
+        )
+    if not run.given("STATUS_FIELD"):
+        return seams.with_barren_by_depth(found)
+    written, barren = drilling.collars.texts(run.field("STATUS_FIELD")), _keys(run.text("BARREN"))
+    marked = [matching_key(written[one.hole.row]) in barren for one in found]
+    if not any(marked):
+        run.progress.warn(
+            f"No collar is marked as barren. The field has: {listed(sorted(set(written)), 10)}."
+        )
+    return [
+        replace(one, status=seams.BARREN) if mark and not one.end > one.start else one
+        for one, mark in zip(found, marked)
+    ]
+
+
+def _tell(run: Run, found: list[seams.Intercept], thin: list[str]) -> None:
+    unknown = "of unknown thickness"
+    for status, meaning in (
+        (seams.SEAM, "with a thickness"),
+        (seams.BARREN, "with zero thickness"),
+        (seams.SHORT, unknown),
+        (seams.ENDS_IN_SEAM, unknown),
+        (seams.NOT_LOGGED, unknown),
+    ):
+        names = [one.hole.name for one in found if one.status == status]
+        if names:
+            run.progress.note(
+                f"{status.capitalize()}: {counted(len(names), 'hole')} {meaning} "
+                f"({listed(names, 8)})."
+            )
+    split = [one.hole.name for one in found if one.others]
+    if split:
+        run.progress.warn(f"There is more than one seam in {listed(split)}; the thickest is taken.")
+    if thin:
+        run.progress.warn(
+            f"Part of the seam is not assayed in {listed(thin)}; the grades are those of the "
+            "assayed part."
+        )

@@ -1,0 +1,175 @@
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsWkbTypes
+
+from ...engine.drillholes.seam import SURFACES, kriged_surface, seam_surfaces, surface_populations
+from ...engine.errors import InputError
+from ...engine.grid import Grid
+from ...engine.kriging.estimator import KrigingOptions
+from ...engine.simulation.job import Simulation
+from ...engine.stack import ESTIMATE, Band, bands_of, stream_of
+from ...engine.text import figure
+from .. import parameters as p
+from ..base import Algorithm
+from ..reading import grids, options, samples
+from ..reading.polygons import outlines
+from ..reading.rasters import open_surface
+from ..run import Run
+from ..writing.rasters import Output, write_stream
+from ..writing.report import Report
+from ..writing.sections.results import add_maps
+from ..writing.vectors import write_layer
+
+_OUTPUTS = dict(zip(("OUTPUT", "ROOF", "FLOOR", "OVERBURDEN", "STRIP_RATIO"), SURFACES))
+
+
+class SeamModel(Algorithm):
+    identifier = "seammodel"
+    title = "Seam model"
+    summary = """
+        Maps a seam's thickness, roof, floor, overburden and strip ratio from the points of
+        "Composite by seam", and outlines where it is thick enough.
+
+        Roof and thickness are kriged and the floor follows from them, so the surfaces never cross.
+        Thickness can also be simulated, to carry its uncertainty into tonnages.
+    """
+    numbers = (("AREA", "Area within the outline"), ("VOLUME", "Volume within the outline"))
+
+    def parameters(self) -> list[Any]:
+        return [
+            p.source(
+                "INPUT",
+                "Seam intercepts",
+                "A point for each hole; an empty thickness is unknown, zero is barren.",
+            ),
+            p.raster(
+                "TERRAIN", "Terrain", "Empty: kriged from the collar elevations.", optional=True
+            ),
+            p.number(
+                "MIN_THICKNESS",
+                "Least thickness",
+                "The outline holds the cells with at least this.",
+                0.5,
+            ),
+            *grids.map_parameters(),
+            *p.advanced(
+                p.field("THICKNESS_FIELD", "Thickness field", "Empty: 'thickness'."),
+                p.field("ROOF_FIELD", "Roof elevation field", "Empty: 'roof'."),
+                p.field(
+                    "COLLAR_FIELD",
+                    "Collar elevation field",
+                    "Empty: 'collar_z'. Not needed with a terrain.",
+                ),
+            ),
+            *options.simulation_parameters(),
+            *options.search_parameters(),
+            *samples.row_parameters(),
+            p.raster_output("OUTPUT", "Thickness", "Vertical, and never negative."),
+            p.raster_output("ROOF", "Roof", "Its elevation."),
+            p.raster_output("FLOOR", "Floor", "Its elevation."),
+            p.raster_output("OVERBURDEN", "Overburden", "From the terrain down to the roof."),
+            p.raster_output("STRIP_RATIO", "Strip ratio", "Overburden divided by thickness."),
+            p.layer_output(
+                "OUTLINE", "Outline", "Where the seam has the least thickness.", p.POLYGONS
+            ),
+            p.raster_output(
+                "SIMULATED", "Simulated thickness", "Realizations of the thickness.", default=False
+            ),
+            samples.ledger_output(),
+            p.report(),
+        ]
+
+    def execute(self, run: Run) -> None:
+        progress, has_terrain = run.progress, run.given("TERRAIN")
+        names = [run.field("THICKNESS_FIELD") or "thickness", run.field("ROOF_FIELD") or "roof"]
+        names += [] if has_terrain else [run.field("COLLAR_FIELD") or "collar_z"]
+        layer = samples.read_fields(run, False, names)
+        data, crs, negative = layer.samples, layer.crs, layer.rows.values[:, 0] < 0
+        if negative.any():
+            raise InputError(
+                f"The thickness is negative in {layer.ledger.name(layer.kept[negative])}. Correct "
+                "it."
+            )
+        how = options.read_simulation_options(run, data)
+        grid = grids.read_grid(
+            run, data.coordinates, crs, 1, how.realizations if run.destination("SIMULATED") else 0
+        )
+        single = [
+            data.with_values(data.values[:, [index]], [name]) for index, name in enumerate(names)
+        ]
+        maps = [
+            kriged_surface(
+                one,
+                grid,
+                KrigingOptions(search=how.search),
+                run.compute,
+                progress.span(index / 5, (index + 1) / 5, names[index]),
+            )
+            for index, one in enumerate(single)
+        ]
+        terrain = (
+            open_surface(run, "TERRAIN").at_points(run, grid.centers(), crs, smooth=True)
+            if has_terrain
+            else maps[2]
+        )
+        if (np.isnan(terrain) & ~np.isnan(maps[1])).any():
+            progress.warn(
+                "The terrain does not cover the whole seam, so some cells have no overburden."
+            )
+        surfaces, reporting = (
+            seam_surfaces(maps[1], maps[0], terrain, progress),
+            bool(run.destination("REPORT")),
+        )
+        stream = stream_of(grid, bands_of(SURFACES, [ESTIMATE]), surfaces)
+        outputs = [
+            Output(name, partial(_is_of, own), shown=name == "OUTPUT")
+            for name, own in _OUTPUTS.items()
+        ]
+        stacks = write_stream(run, stream, crs, *outputs, Output("", needed=reporting))
+        headline = _write_outline(run, grid, surfaces[0], crs)
+        if run.destination("SIMULATED"):
+            populations = surface_populations(
+                single[0].with_values(single[0].values, ["thickness"]),
+                "normal_scores",
+                progress.span(0.6, 0.65, "simulated thickness"),
+            )
+            stream = Simulation(populations, grid, how).stream(
+                run.compute, progress.span(0.65, 0.95)
+            )
+            write_stream(run, stream, crs, Output("SIMULATED", shown=False))
+        if reporting:
+            report = Report(run, "Seam model")
+            report.paragraph(headline)
+            add_maps(report, stacks[0], ESTIMATE, data.coordinates, "The kriged seam.")
+            report.save()
+
+
+def _is_of(variable: str, band: Band) -> bool:
+    return band.variable == variable
+
+
+def _write_outline(run: Run, grid: Grid, thickness: np.ndarray, crs: Any) -> str:
+    inside = (thickness >= run.real("MIN_THICKNESS")) & (thickness > 0)
+    area, volume = (
+        float(inside.sum() * grid.dx * grid.dy),
+        float(thickness[inside].sum() * grid.dx * grid.dy),
+    )
+    run.results.update(AREA=area, VOLUME=volume)
+    headline = (
+        f"The seam is at least {run.real('MIN_THICKNESS'):g} thick over an area of "
+        f"{figure(area)}, with a volume of {figure(volume)}, in map units."
+    )
+    shapes = list(outlines(grid, np.where(inside, 1, -1)).values())
+    write_layer(
+        run,
+        "OUTLINE",
+        {"area": np.full(len(shapes), area), "volume": np.full(len(shapes), volume)},
+        (QgsWkbTypes.Type.MultiPolygon, shapes),
+        crs,
+    )
+    run.progress.status(headline)
+    return headline

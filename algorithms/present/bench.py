@@ -1,0 +1,47 @@
+from __future__ import annotations
+
+from typing import Any
+
+from ...engine.blocks import bench, level_at, require_blocks
+from ...engine.text import figure
+from .. import parameters as p
+from ..base import Algorithm
+from ..reading import rasters
+from ..run import Run
+from ..writing.rasters import Output, write_stream
+from ..writing.styles import survey
+
+
+class Bench(Algorithm):
+    identifier = "bench"
+    title = "Bench of a block model"
+    summary = "Copies one level of a block model to an ordinary raster."
+
+    def parameters(self) -> list[Any]:
+        return [
+            *rasters.stack_input("Block model", "A 3D result."),
+            p.number(
+                "ELEVATION",
+                "Elevation",
+                "Any elevation within the bench. Empty: the bench with most blocks.",
+                least=None,
+            ),
+            *rasters.selection_parameters(),
+            p.raster_output("OUTPUT", "Bench", "The chosen bands at that elevation."),
+        ]
+
+    def execute(self, run: Run) -> None:
+        stack = rasters.open_stack(run)
+        height, grid = require_blocks(stack), stack.grid
+        level = (
+            level_at(grid, run.real("ELEVATION"))
+            if run.given("ELEVATION")
+            else survey(stack, [0])[1]
+        )
+        floor = grid.bottom + level * height
+        run.progress.note(
+            f"The bench reaches from {figure(floor, 6)} to {figure(floor + height, 6)}."
+        )
+        stream = bench(stack, level, rasters.read_selection(run, stack), run.progress)
+        record = {**rasters.unit_record(stack), "BENCH": f"{floor:.10g} to {floor + height:.10g}"}
+        write_stream(run, stream, stack.crs, Output("OUTPUT", record=record))

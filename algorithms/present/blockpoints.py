@@ -1,0 +1,48 @@
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ...engine.errors import InputError
+from .. import parameters as p
+from ..base import Algorithm
+from ..reading import rasters
+from ..run import Run
+from ..writing.exports import block_rows, column_names
+from ..writing.vectors import point_geometries, write_layer
+
+MOST_VALUES = 10_000_000
+
+
+class BlockPoints(Algorithm):
+    identifier = "blockpoints"
+    title = "Blocks to points"
+    summary = """
+        Makes a point at the center of each block, with its values as attributes. Points from a
+        block model have Z, for the 3D map view.
+    """
+
+    def parameters(self) -> list[Any]:
+        return [
+            *rasters.stack_input("Result"),
+            *rasters.selection_parameters("the first"),
+            p.layer_output("OUTPUT", "Blocks", "A point for each block that has a value."),
+        ]
+
+    def execute(self, run: Run) -> None:
+        stack, tables = rasters.open_stack(run), []
+        numbers, dimensions = (
+            rasters.read_selection(run, stack, first_only=True),
+            stack.grid.dimensions,
+        )
+        for table in block_rows(stack, numbers, run.progress.span(0, 0.3)):
+            tables.append(table)
+            if sum(one.size for one in tables) > MOST_VALUES:
+                raise InputError(
+                    f"That is over {MOST_VALUES:,} values. Choose fewer bands, average to larger "
+                    'blocks, or use "Export block model".'
+                )
+        table = np.vstack(tables)
+        columns = dict(zip(column_names(stack, numbers), table[:, dimensions:].T))
+        write_layer(run, "OUTPUT", columns, point_geometries(table[:, :dimensions]), stack.crs)

@@ -1,0 +1,42 @@
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from ...engine.errors import InputError
+from .. import parameters as p
+from ..base import Algorithm
+from ..reading import rasters
+from ..run import Run
+from ..writing.exports import WRITERS
+
+
+class ExportBlocks(Algorithm):
+    identifier = "exportblocks"
+    title = "Export block model"
+    summary = """
+        Writes a map or a block model for other programs. The file's ending chooses the format:
+        .csv for mining packages, .gslib for GSLIB and SGeMS, .vtk for ParaView.
+
+        CSV lists the blocks that have values, with their centers and sizes. The others hold the
+        whole grid, x fastest, then y northward, then z upward.
+    """
+
+    def parameters(self) -> list[Any]:
+        kinds = "Block model CSV (*.csv);;GSLIB grid (*.gslib *.dat *.out);;VTK (*.vtk)"
+        return [
+            *rasters.stack_input("Result"),
+            *rasters.selection_parameters(),
+            p.file_output(
+                "OUTPUT", "Exported file", "A column or array for each chosen band.", kinds
+            ),
+        ]
+
+    def execute(self, run: Run) -> None:
+        stack, write = (
+            rasters.open_stack(run),
+            WRITERS.get(Path(run.destination("OUTPUT")).suffix.lower()),
+        )
+        if write is None:
+            raise InputError(f"End the file's name with one of {', '.join(WRITERS)}.")
+        write(run.stage("OUTPUT"), stack, rasters.read_selection(run, stack), run.progress)

@@ -1,0 +1,160 @@
+"""What the layout algorithms share."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsProcessingAlgorithm
+
+from ... import __version__
+from ...engine.blocks import level_at
+from ...engine.errors import InputError
+from ...engine.gaussian.transforms import TITLES
+from ...engine.stack import Band
+from ...engine.text import listed
+from .. import parameters as p
+from ..base import Algorithm
+from ..reading.crs import crs_name
+from ..reading.stored import StoredStack
+from ..run import Run
+from ..writing.charts.canvas import with_unit
+from ..writing.layouts.publishing import FORMATS
+from ..writing.layouts.sheet import PAGES, Content, Panel
+from ..writing.loading import View, bench_suffix
+from ..writing.overlays import style_boundary, style_holes
+from ..writing.styles import scale_for, survey
+
+_SMALLEST_MAP_MM = 15
+_SURVEYED_CASES = 5
+
+
+class LayoutAlgorithm(Algorithm):
+    texts = (("LAYOUT", "Name of the layout"),)
+
+    def flags(self) -> Any:
+        return super().flags() | QgsProcessingAlgorithm.Flag.FlagNoThreading
+
+
+def page_parameters() -> list[Any]:
+    return [
+        p.string("TITLE", "Title", "Also the name of the layout. Empty: the names of the parts."),
+        p.vector("HOLES", "Holes", "Points to draw on the map.", p.POINTS),
+        p.vector("BOUNDARY", "Boundary", "Polygons to outline on the map.", p.POLYGONS),
+        p.choice("PAGE", "Page size", "Text and margins grow with it.", list(PAGES)),
+        p.choice(
+            "ORIENTATION",
+            "Orientation",
+            "Automatic takes the one with the larger maps.",
+            ["Automatic", "Portrait", "Landscape"],
+        ),
+        *p.advanced(
+            p.number(
+                "ELEVATION",
+                "Elevation of the bench (3D)",
+                "Empty: the bench with most blocks.",
+                least=None,
+            ),
+            p.string("NOTE", "Note", "Empty: how the result was made, as it records."),
+            p.integer("DPI", "Resolution (dpi)", "Of the export.", 200, 50, 1200),
+        ),
+        p.file_output("OUTPUT", "Exported sheet", "A PDF, PNG or SVG file.", FORMATS),
+    ]
+
+
+def page_choice(run: Run) -> tuple[str, bool | None]:
+    return run.choice("PAGE", list(PAGES)), run.choice("ORIENTATION", (None, False, True))
+
+
+def chosen_level(run: Run, stack: StoredStack) -> int:
+    if stack.grid.dz is not None and run.given("ELEVATION"):
+        return level_at(stack.grid, run.real("ELEVATION"))
+    return survey(stack, [0])[1]
+
+
+def page_name(stack: StoredStack, case: int | str, level: int) -> str:
+    statistic = Band("", statistic=str(case)).description
+    name = f"realization {case}" if isinstance(case, int) else statistic
+    return (name + bench_suffix(stack.grid, level)).removeprefix(", ")
+
+
+def content_of(
+    run: Run, stack: StoredStack, variables: Sequence[str], pages: Sequence[tuple[int | str, int]]
+) -> Content:
+    """A panel for each variable, with a layer for each page's (case, level), on one color scale."""
+    panels = []
+    for name in run.progress.span(0, 0.5).each(variables):
+        numbers = [stack.number(name, case) for case, _ in pages]
+        band = stack.bands[numbers[0]]
+        scale = scale_for(
+            band, survey(stack, list(dict.fromkeys(numbers))[:_SURVEYED_CASES])[0], stack.unit(band)
+        )
+        layers = [
+            View(
+                f"{name} {page_name(stack, *page)}".strip(),
+                *stack.layer_band(number, page[1]),
+                scale,
+                True,
+            ).layer(stack.crs)
+            for number, page in zip(numbers, pages)
+        ]
+        caption = ", ".join(
+            filter(None, [with_unit(name, scale.unit), page_name(stack, *pages[0])])
+        )
+        texts = [label for label, _ in scale.categories.values()] or [
+            scale.label(one) for one in np.linspace(scale.low, scale.high, 5)
+        ]
+        panels.append(Panel(caption, layers, texts))
+    overlays = []
+    if run.given("HOLES"):
+        overlays.append(run.vector("HOLES").clone())
+        overlays[-1].setName("Holes")
+        page = PAGES[page_choice(run)[0]]
+        room = np.sqrt(page[0] * page[1] / len(variables) / max(overlays[-1].featureCount(), 1))
+        style_holes(overlays[-1], float(np.clip(0.08 * room, 0.3, page[0] / 115)))
+    if run.given("BOUNDARY"):
+        overlays.append(style_boundary(run.vector("BOUNDARY").clone()))
+        overlays[-1].setName("Boundary")
+    return Content(
+        run.text("TITLE") or listed(variables),
+        run.text("NOTE") or _note(stack),
+        stack.grid,
+        stack.crs,
+        panels,
+        overlays,
+    )
+
+
+def require_room(width: float, count: int) -> None:
+    if width < _SMALLEST_MAP_MM:
+        raise InputError(
+            f"{count} maps do not fit this page. Choose a larger page, or fewer parts."
+        )
+
+
+def _note(stack: StoredStack) -> str:
+    steps, sentences = json.loads(stack.record.get("HISTORY", "[]")), []
+    if steps:
+        first, chain = (
+            steps[0]["parameters"],
+            " → ".join(step["algorithm"].split(":")[-1] for step in steps),
+        )
+        sentences.append(
+            f"Made with CoDaSim {stack.record.get('CODASIM_VERSION', __version__)} from "
+            f'"{first.get("INPUT", "")}": {chain}.'
+        )
+        if "SEED" in stack.record and "REALIZATIONS" in first and "MODEL" in stack.record:
+            sentences.append(
+                f"{first['REALIZATIONS']} realizations, seed {stack.record['SEED']}, "
+                f"{first['NEIGHBORS']} neighbors."
+            )
+    if "MODEL" in stack.record:
+        model = json.loads(stack.record["MODEL"])
+        shapes = (
+            " + ".join(one["type"] for one in model.get("structures", [])) or "one for each domain"
+        )
+        sentences.append(f"Model: {shapes}; transform: {TITLES[model['transform']]}.")
+    sentences += [stack.record[key] for key in ("CLASSIFIED",) if key in stack.record]
+    return " ".join([*sentences, f"Grid: {stack.grid.describe()}, in {crs_name(stack.crs)}."])

@@ -1,0 +1,127 @@
+from __future__ import annotations
+
+import json
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsCoordinateReferenceSystem
+
+from ...engine.blocks import onto_section, section
+from ...engine.errors import InputError
+from ...engine.text import figure
+from .. import parameters as p
+from ..base import Algorithm
+from ..reading import rasters
+from ..reading.crs import reprojected
+from ..reading.features import read_features
+from ..reading.polygons import read_shapes
+from ..reading.stored import StoredStack
+from ..run import Run
+from ..writing.charts.maps import section_chart
+from ..writing.rasters import Output, write_stream
+from ..writing.report import Report
+from ..writing.vectors import point_geometries, write_layer
+
+_MOST_CHARTS = 8
+
+
+class Section(Algorithm):
+    identifier = "section"
+    title = "Vertical section"
+    summary = """
+        Cuts a block model along a line, with the nearby drillhole samples projected onto the cut.
+
+        The outputs have no CRS: x is the distance along the line and y the elevation. The report
+        shows them together, on one color scale.
+    """
+
+    def parameters(self) -> list[Any]:
+        return [
+            *rasters.stack_input("Block model", "A 3D result."),
+            p.source(
+                "LINE",
+                "Section line",
+                "One line, which may bend. Empty: through the middle, the long way.",
+                p.LINES,
+                True,
+            ),
+            p.source(
+                "HOLES", "Drillhole points", "Points with Z, such as composites.", optional=True
+            ),
+            p.number("CORRIDOR", "Show holes within", "Distance from the line. Empty: two cells."),
+            *rasters.selection_parameters("the first"),
+            p.raster_output("OUTPUT", "Section", "The chosen bands along the line."),
+            p.layer_output(
+                "OUTPUT_HOLES", "Holes on the section", "With their offset from the line."
+            ),
+            p.report("The section as a picture."),
+        ]
+
+    def execute(self, run: Run) -> None:
+        stack, local = rasters.open_stack(run), QgsCoordinateReferenceSystem()
+        line = _line(run, stack)
+        stream = section(stack, line, rasters.read_selection(run, stack, first_only=True))
+        (sheet,) = write_stream(
+            run, stream, local, Output("OUTPUT", needed=True, record=rasters.unit_record(stack))
+        )
+        marks, measured, corridor = (
+            np.zeros((0, 2)),
+            {},
+            run.number("CORRIDOR") or 2 * stack.grid.dx,
+        )
+        if run.given("HOLES"):
+            holes = read_features(run, "HOLES")
+            if not holes.has_z:
+                raise InputError(
+                    f'Layer "{holes.name}" has no Z values. Use desurveyed or composited points.'
+                )
+            points = reprojected(run, holes.points, holes.crs, stack.crs, holes.name)
+            along, away = onto_section(points, line)
+            rows = np.flatnonzero(away <= corridor)
+            marks = np.column_stack([along, points[:, 2]])[rows]
+            run.progress.note(f"{len(rows):,} points lie within {figure(corridor)} of the line.")
+            write_layer(
+                run,
+                "OUTPUT_HOLES",
+                {"offset": away[rows]},
+                point_geometries(marks),
+                local,
+                (holes, rows),
+            )
+            converted = json.loads(stack.record.get("CONVERTED", "[]"))  # in another unit here
+            measured = {
+                name: holes.column(name).values[rows]
+                for name in sheet.variables
+                if holes.fields.lookupField(name) >= 0 and name not in converted
+            }
+        if run.destination("REPORT"):
+            report = Report(run, "Vertical section")
+            start, end = (f"x {figure(x, 7)}, y {figure(y, 7)}" for x, y in line[[0, -1]])
+            report.paragraph(
+                f"From {start} to {end}. Dots are the samples within {figure(corridor)} of the "
+                "line."
+            )
+            for number, band in enumerate(sheet.bands[:_MOST_CHARTS]):
+                chart, exaggeration = section_chart(
+                    sheet, number, marks, measured.get(band.variable)
+                )
+                report.figure(
+                    chart, f"{band.description}. The vertical exaggeration is {exaggeration:g}."
+                )
+            report.save()
+
+
+def _line(run: Run, stack: StoredStack) -> np.ndarray:
+    grid = stack.grid
+    if not run.given("LINE"):
+        x, y = (axis[len(axis) // 2] for axis in grid.axes()[:2])
+        wide = grid.east - grid.west >= grid.north - grid.south
+        return np.array(
+            [[grid.west, y], [grid.east, y]] if wide else [[x, grid.south], [x, grid.north]]
+        )
+    shapes = [shape for _, shape in read_shapes(run, "LINE", stack.crs)]
+    if len(shapes) > 1 or len(list(shapes[0].constParts())) > 1:
+        raise InputError(
+            "There is more than one section line. Select one, and use the selected features only."
+        )
+    return np.array([(vertex.x(), vertex.y()) for vertex in shapes[0].vertices()])

@@ -1,0 +1,202 @@
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ...engine.composition.totals import unit_name
+from ...engine.errors import InputError
+from ...engine.resources.classification import CLASS_NAMES, UNCLASSIFIED
+from ...engine.resources.inventory import NO_ELEVATION, SLICE, TOTAL, Inventory, take_inventory
+from ...engine.simulation.companions import Shifted, lines_up
+from ...engine.stack import Stack
+from ...engine.text import figure, round_number
+from .. import parameters as p
+from ..base import Algorithm
+from ..reading import deposits, rasters
+from ..reading.stored import StoredStack
+from ..run import Run
+from ..writing.charts.distributions import histograms
+from ..writing.charts.maps import band_maps
+from ..writing.report import Report
+from ..writing.styles import survey
+from ..writing.vectors import write_layer
+
+QUALIFIED = (
+    "Classifying a mineral resource or reserve is the decision of a qualified person. This report "
+    "applies the stated thresholds and does not replace that judgment."
+)
+
+
+class ResourceReport(Algorithm):
+    identifier = "resourcereport"
+    title = "Resource report"
+    summary = """
+        Adds up the volume, tonnes, grades and recoverable product of the ore, by class, by
+        elevation slice and by polygon, with quantiles over the realizations and every assumption.
+
+        Classifying a resource is a qualified person's decision.
+    """
+    numbers = (("TONNES", "Mean ore tonnes"),)
+
+    def parameters(self) -> list[Any]:
+        return [
+            *rasters.stack_input(),
+            deposits.variable_parameter(),
+            p.raster(
+                "CLASSES",
+                "Classes",
+                'The raster from "Classify resources". Empty: all is unclassified.',
+                True,
+            ),
+            *deposits.mining_parameters(),
+            *deposits.mass_parameters(),
+            p.raster("ROOF", "Roof raster", "Gives a 2D map the elevations for slices.", True),
+            p.number("SLICE", "Height of an elevation slice", "Empty: about ten slices."),
+            *deposits.polygon_parameters(),
+            p.layer_output(
+                "OUTPUT",
+                "Resource table",
+                "A row for the total, and for each class, slice and polygon.",
+                p.TABLE,
+            ),
+            p.report(),
+        ]
+
+    def execute(self, run: Run) -> None:
+        stack = rasters.open_stack(run)
+        pit, polygons = deposits.read_pit(run, stack), deposits.read_polygons(run, stack)
+        classes = rasters.open_beside(run, "CLASSES", stack) if run.given("CLASSES") else None
+        groupings = {
+            "class": _codes(run, stack, classes),
+            **({"polygon": polygons[1]} if polygons else {}),
+        }
+        height = _slice_height(run, stack, pit.mining.roof)
+        inventory = take_inventory(pit, groupings, height, run.progress.span(0, 0.9))
+        deposits.warn_of_footprint(run, stack, inventory.cells)
+        names = {
+            (TOTAL, 0): "Total",
+            **{("class", code): name for code, name in CLASS_NAMES.items()},
+        }
+        for code in sorted(
+            (code for group, code in inventory.sums if group == SLICE), reverse=True
+        ):
+            low, high = (figure(step * (height or 0), 6) for step in (code, code + 1))
+            names[SLICE, code] = "No elevation" if code == NO_ELEVATION else f"{low} to {high}"
+        names.update(
+            {("polygon", code): name for code, name in enumerate(polygons[0] if polygons else [])}
+        )
+        keys = [key for key in names if key in inventory.sums]
+        table = {
+            "group": np.array([group for group, _ in keys]),
+            "name": np.array([names[key] for key in keys]),
+            **inventory.table(keys),
+        }
+        write_layer(run, "OUTPUT", table)
+        run.results["TONNES"] = float(table["tonnes_mean"][0])
+        run.progress.status(QUALIFIED)
+        if run.destination("REPORT"):
+            _report(run, stack, inventory, table, classes)
+
+
+def _codes(run: Run, stack: StoredStack, classes: StoredStack | None) -> np.ndarray:
+    if classes is None:
+        return np.full(1, UNCLASSIFIED)
+    grid = stack.grid.in_plan() if classes.grid.dz is None else stack.grid
+    difference = grid.difference(classes.grid)
+    if difference and not lines_up(grid, classes.grid):
+        raise InputError(
+            f'"{classes.name}" is on another grid: {difference}. Classify these realizations.'
+        )
+    codes = np.nan_to_num(
+        (Shifted(classes, grid) if difference else classes).read([0])[0], nan=UNCLASSIFIED
+    )
+    if not np.isin(codes, list(CLASS_NAMES)).all():
+        raise InputError(
+            f'"{classes.name}" must hold 1 for measured, 2 for indicated, 3 for inferred, or 0.'
+        )
+    run.progress.note(
+        classes.record.get("CLASSIFIED", f'The classes are those of "{classes.name}".')
+    )
+    return codes.astype(np.int8)
+
+
+def _slice_height(run: Run, stack: StoredStack, roof: Any) -> float | None:
+    grid = stack.grid
+    if grid.dz is None and roof is None:
+        if run.number("SLICE"):
+            raise InputError("Elevation slices of a 2D map need the roof raster. Choose it.")
+        return None
+    run.progress.note("Each cell is in the elevation slice of its middle.")
+    if run.number("SLICE"):
+        return run.real("SLICE")
+    if grid.dz is not None:
+        return grid.dz * -(-grid.levels // 12)
+    elevations = survey(roof, [0])[0]
+    return round_number(max(float(np.ptp(elevations)) / 12 if len(elevations) else 0, 1))
+
+
+def _report(
+    run: Run,
+    stack: StoredStack,
+    inventory: Inventory,
+    table: dict[str, np.ndarray],
+    classes: StoredStack | None,
+) -> None:
+    deposit, variable = inventory.pit.deposit, inventory.pit.mining.variable
+    report, unit = Report(run, "Resource report"), unit_name(deposit.whole)
+    report.verdict(False, QUALIFIED)
+    mean, low, high = (
+        figure(float(f"{table[key][0]:.3g}")) for key in ("tonnes_mean", "tonnes_q10", "tonnes_q90")
+    )
+    report.paragraph(
+        f"The ore in place, in all classes together, is {mean} t at "
+        f"{figure(table[f'{variable}_grade'][0])} {unit} {variable}. The middle 80% of "
+        f"{deposit.count:,} realizations lie between {low} and {high} t. Means add up; quantiles "
+        "do not."
+    )
+    in_place = {
+        "volume_mean": "Volume (m³)",
+        "tonnes_mean": "Ore (t)",
+        "tonnes_q10": "q10",
+        "tonnes_q50": "q50",
+        "tonnes_q90": "q90",
+    }
+    grades = {f"{name}_grade": f"{name} ({unit})" for name in stack.variables}
+    won = {
+        "diluted_grade": f"Diluted {variable} ({unit})",
+        "recoverable_mean": "Recoverable (t)",
+        "recoverable_q10": "q10",
+        "recoverable_q90": "q90",
+    }
+    product = {"product_mean": f"Its {variable} (t)", "product_q10": "q10", "product_q90": "q90"}
+    for group in ("class", SLICE, "polygon"):
+        rows = np.flatnonzero(table["group"] == group)
+        if len(rows):
+            report.section(f"By {group}")
+            own = {key: values[[*rows, 0]] for key, values in table.items()}
+            report.columns(own, {"name": "In place", **in_place, **grades})
+            report.columns(own, {"name": "Mined", **won, **product})
+        if group == "class" and classes is not None:
+            report.figure(band_maps([(classes, 0)]), "The classes; north is up.")
+    if deposit.count > 1:
+        report.section("Uncertainty")
+        totals = np.column_stack([inventory.sums[TOTAL, 0][:, 1], inventory.contained()]) / 1000
+        report.figure(
+            histograms(["Ore (kt)", f"Contained {variable} (kt)"], totals),
+            "The totals of the realizations.",
+        )
+        sources = {
+            "the grades": deposit.grades,
+            "the thickness": deposit.thickness,
+            "the density": deposit.density,
+        }
+        fixed = [
+            name
+            for name, one in sources.items()
+            if not (isinstance(one, Stack) and one.has_realizations)
+        ]
+        fixed += ["the outline", "the histograms of the samples", "the variogram model"]
+        report.paragraph(f"Taken as exactly known, so not in the quantiles: {', '.join(fixed)}.")
+    report.history(stack.record)
+    report.save()

@@ -1,0 +1,155 @@
+from __future__ import annotations
+
+import re
+from typing import Any
+
+import numpy as np
+
+from ...engine.errors import InputError
+from ...engine.formula import Formula
+from ...engine.ledger import Ledger
+from ...engine.simulation.derived import Regression, derived, fit_regression, relative_error
+from ...engine.text import figure
+from .. import parameters as p
+from ..base import Algorithm
+from ..reading import rasters, samples
+from ..reading.stored import StoredStack
+from ..run import Run
+from ..writing.charts.distributions import histograms
+from ..writing.charts.maps import band_maps
+from ..writing.charts.scatter import Plot, Series, scatter_plots
+from ..writing.rasters import Output, write_stream
+from ..writing.report import Report
+from ..writing.styles import Look, survey
+
+
+class Derive(Algorithm):
+    identifier = "derive"
+    title = "Derive a property"
+    summary = """
+        Computes a property such as calorific value from the parts in every realization, by a
+        formula or by a regression on the samples. The result is a realization file like any other.
+
+        A formula uses + - * / ^, brackets, ln, log10, exp, sqrt, abs, min and max, as in
+        164.863 * C + 46.307 * O + 73.678 * S. Put unusual names in double quotes.
+    """
+    numbers = (("R_SQUARED", "R² of the regression"),)
+
+    def parameters(self) -> list[Any]:
+        return [
+            *rasters.stack_input("Parts", "Realizations, an E-type or estimates."),
+            p.string("NAME", "Name of the property", "Empty: the field's name, or 'derived'."),
+            p.string("FORMULA", "Formula", "Leave it empty to fit a regression instead."),
+            p.source(
+                "SAMPLES",
+                "Samples for a regression",
+                "With the same parts, and the property.",
+                optional=True,
+            ),
+            p.field("FIELD", "Property field", "The measured property.", of="SAMPLES"),
+            p.choice(
+                "REGRESSION",
+                "Regress on",
+                "Balances respect that only ratios count.",
+                ["Parts", "Balances"],
+            ),
+            p.raster(
+                "BENCHMARK",
+                "Benchmark",
+                "A map or realizations of the property, for the relative error.",
+                True,
+            ),
+            *p.advanced(
+                p.string(
+                    "PREDICTORS", "Parts to regress on", "Names, split by commas. Empty: all."
+                ),
+                p.flag(
+                    "INTERCEPT",
+                    "Fit an intercept",
+                    "Otherwise the regression goes through zero.",
+                    True,
+                ),
+            ),
+            *samples.composition_parameters(),
+            p.raster_output("OUTPUT", "Property", "A band for each realization."),
+            p.raster_output(
+                "ERROR",
+                "Relative error",
+                "100 × (benchmark - estimate) / benchmark.",
+                default=False,
+            ),
+            p.report(),
+        ]
+
+    def execute(self, run: Run) -> None:
+        stack = rasters.open_stack(run)
+        if run.given("FORMULA") == (run.given("SAMPLES") and run.given("FIELD")):
+            raise InputError("Give either a formula, or samples and their property field.")
+        if run.destination("ERROR") and not run.given("BENCHMARK"):
+            raise InputError("The relative error needs a benchmark raster. Choose one.")
+        regression = None if run.given("FORMULA") else _regression(run, stack)
+        text, name = (
+            regression.formula if regression else run.text("FORMULA"),
+            run.text("NAME") or run.field("FIELD") or "derived",
+        )
+        stream = derived(stack, Formula(text, stack.variables), name, run.progress.span(0, 0.6))
+        run.progress.note(f"{name} = {text}")
+        (result,) = write_stream(
+            run, stream, stack.crs, Output("OUTPUT", needed=True, record={"FORMULA": text})
+        )
+        errors = []
+        if run.given("BENCHMARK"):
+            stream = relative_error(
+                result, rasters.open_aligned(run, "BENCHMARK", stack), run.progress.span(0.6, 0.9)
+            )
+            errors = write_stream(
+                run, stream, stack.crs, Output("ERROR", needed=True, shown=False, look=Look(0, "%"))
+            )
+        if run.destination("REPORT"):
+            report = Report(run, f"Derived property: {name}")
+            report.paragraph(f"{name} = {text}")
+            if regression:
+                plot = Plot(
+                    f"R² = {regression.r_squared:.2f}",
+                    "measured",
+                    "fitted",
+                    [Series(regression.actual, regression.fitted)],
+                )
+                report.figure(
+                    scatter_plots([plot], diagonal=True), "The regression at the samples."
+                )
+            for one in [result, *errors]:
+                look, values = (
+                    Look(0, "%") if one in errors else Look(),
+                    survey(one, range(min(20, len(one.bands))))[0],
+                )
+                report.figure(
+                    band_maps([(one, 0)], look=look), f"The first band, {one.bands[0].description}."
+                )
+                if np.isfinite(values).any():
+                    report.figure(
+                        histograms(one.variables, values[:, None]),
+                        f"Its values; the mean is {figure(float(np.nanmean(values)))}.",
+                    )
+            report.save()
+
+
+def _regression(run: Run, stack: StoredStack) -> Regression:
+    layer = samples.read_like(run, "SAMPLES", stack.variables, stack.total, None)
+    names = [
+        stack.variable(one) for one in re.split("[,;]", run.text("PREDICTORS")) if one.strip()
+    ] or stack.variables
+    ledger = Ledger(layer.features.labels)
+    target = samples.plain_values(layer.features, [run.field("FIELD")], ledger)[layer.kept, 0]
+    values = layer.rows.values[:, [layer.rows.names.index(name) for name in names]]
+    regression = fit_regression(
+        values, names, target, run.choice("REGRESSION", (False, True)), run.flag("INTERCEPT", True)
+    )
+    run.results["R_SQUARED"] = regression.r_squared
+    run.progress.note(
+        f"The regression uses {len(regression.actual):,} of {len(target):,} samples: R² is "
+        f"{regression.r_squared:.3f}, and the RMSE {figure(regression.rmse)} "
+        f"({figure(regression.left_out_rmse)} when each is left out). That scatter is not added "
+        "to the realizations, so they understate the property's uncertainty."
+    )
+    return regression

@@ -1,0 +1,243 @@
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ...engine.errors import InputError
+from ...engine.gaussian.declustering import sample_spacing, variable_weights
+from ...engine.kriging.search import STRATEGIES
+from ...engine.progress import Progress
+from ...engine.samples import Samples, require_enough
+from ...engine.simulation.bound import Bound, choose_bound
+from ...engine.simulation.constrained import METHODS, MOST_TRIES, Constraint, constrained_population
+from ...engine.simulation.job import Simulation
+from ...engine.text import counted
+from ...engine.validation.checks import check_variograms
+from ...engine.validation.reproduction import Reproduction, reproduction_of
+from ...engine.validation.statistics import draw_from
+from .. import parameters as p
+from ..base import Algorithm
+from ..reading import grids, options, samples
+from ..reading.stored import StoredStack
+from ..run import Run
+from ..writing.charts import scatter
+from ..writing.charts.distributions import histograms
+from ..writing.charts.scatter import Plot, Series
+from ..writing.rasters import Output, write_stream
+from ..writing.report import Report
+from ..writing.sections import modeling, results, validation
+from ..writing.vectors import write_beside
+
+
+class CosimulateConstrained(Algorithm):
+    identifier = "cosimulateconstrained"
+    title = "Co-simulate under an inequality"
+    summary = """
+        Simulates two fields so that the secondary stays below, or above, a straight line in the
+        primary. Iron ore with high Fe, for example, cannot also have high Al2O3.
+
+        Stepwise, the default, simulates the secondary as a share of the room that the bound
+        leaves, which keeps its distribution. Inverse transform and acceptance-rejection cut its
+        distribution off at the bound, which biases it.
+    """
+    numbers = (
+        ("VIOLATIONS", "Simulated cells that break the bound"),
+        ("SLOPE_USED", "Slope"),
+        ("INTERCEPT_USED", "Intercept"),
+    )
+
+    def parameters(self) -> list[Any]:
+        searches = (
+            "Single: the nearest locations. Multiple: the nearest of "
+            "each field. Multicollocated: the nearest that have the field being simulated."
+        )
+        return [
+            samples.points_input(),
+            p.field(
+                "PRIMARY",
+                "Primary field",
+                "Simulated first; usually the more continuous.",
+                optional=False,
+            ),
+            p.field(
+                "SECONDARY", "Secondary field", "The field that the bound limits.", optional=False
+            ),
+            p.number(
+                "SLOPE",
+                "Slope of the bound",
+                "Empty: from a Huber line through the samples.",
+                least=None,
+            ),
+            p.number(
+                "INTERCEPT",
+                "Intercept of the bound",
+                "Empty: shifted to hold all samples.",
+                least=None,
+            ),
+            p.choice(
+                "SIDE",
+                "The secondary stays",
+                "On which side of the line.",
+                ["Below the bound", "Above the bound"],
+            ),
+            p.choice(
+                "METHOD",
+                "Method",
+                "Unconstrained is for comparison.",
+                [one.capitalize() for one in METHODS],
+            ),
+            *grids.grid_parameters(),
+            *options.simulation_parameters(),
+            *p.advanced(
+                options.model_parameter(),
+                p.choice(
+                    "PRIMARY_SEARCH",
+                    "Search for the primary",
+                    f"{searches} Automatic is multiple.",
+                    options.SEARCH_LABELS,
+                ),
+                p.choice(
+                    "SECONDARY_SEARCH",
+                    "Search for the secondary",
+                    f"{searches} Automatic is multicollocated.",
+                    options.SEARCH_LABELS,
+                ),
+                p.integer(
+                    "TRIES",
+                    "Most tries",
+                    "For acceptance-rejection; after them, inverse transform is used.",
+                    100,
+                    most=MOST_TRIES,
+                ),
+            ),
+            *options.search_parameters(),
+            *options.declustering_parameters(),
+            *samples.row_parameters(),
+            p.raster_output("OUTPUT", "Realizations", "A band for each field in each realization."),
+            p.layer_output(
+                "OUTSIDE",
+                "Samples that break the bound",
+                "With the amount by which they do.",
+                default=False,
+            ),
+            samples.ledger_output(),
+            p.report(),
+        ]
+
+    def execute(self, run: Run) -> None:
+        progress, names = run.progress, [run.field("PRIMARY"), run.field("SECONDARY")]
+        if names[0] == names[1]:
+            raise InputError("The primary and the secondary are the same field. Choose two.")
+        layer = samples.read_fields(run, grids.wants_blocks(run), names)
+        data, rows = layer.samples, layer.rows.values
+        require_enough(data)
+        bound = choose_bound(
+            rows, run.choice("SIDE", (True, False)), run.number("SLOPE"), run.number("INTERCEPT")
+        )
+        progress.note(
+            f"The bound is {bound.describe(*names)}"
+            + (", as given." if run.given("INTERCEPT") else ", fitted to hold all samples.")
+        )
+        broken = bound.broken(rows)
+        if broken.any():
+            progress.warn(
+                f"The bound is broken by {counted(int(broken.sum()), 'sample')}: "
+                f"{layer.ledger.name(layer.kept[broken])}."
+            )
+        write_beside(
+            run,
+            "OUTSIDE",
+            layer.features,
+            layer.kept[broken],
+            {"excess": bound.excess(*rows.T)[broken]},
+        )
+        how = options.read_simulation_options(run, data)
+        grid = grids.read_grid(run, data.coordinates, layer.crs, 2, how.realizations)
+        searches = (
+            run.choice("PRIMARY_SEARCH", STRATEGIES),
+            run.choice("SECONDARY_SEARCH", STRATEGIES),
+        )
+        constraint = Constraint(
+            bound, run.choice("METHOD", METHODS), searches, run.integer("TRIES")
+        )
+        modeled = options.read_modeling(run, "normal_scores")
+        population, stages = constrained_population(
+            data, constraint, modeled, progress.span(0, 0.1)
+        )
+        options.record_models(run, [population])
+        stream = Simulation([population], grid, how, stages=stages).stream(
+            run.compute, progress.span(0.1, 0.8)
+        )
+        record = {"BOUND": bound.describe(*names)}
+        (stack,) = write_stream(
+            run, stream, layer.crs, Output("OUTPUT", needed=True, record=record)
+        )
+        weights = variable_weights(
+            data, sample_spacing(data.coordinates) if modeled.decluster else None
+        )
+        found = reproduction_of(stack, data, weights, bound, progress.span(0.8, 0.9))
+        run.results.update(
+            VIOLATIONS=found.violations, SLOPE_USED=bound.slope, INTERCEPT_USED=bound.intercept
+        )
+        if run.destination("REPORT"):
+            report = Report(run, "Co-simulation under an inequality")
+            report.paragraph(f"Method: {constraint.method}. Bound: {bound.describe(*names)}.")
+            report.verdict(
+                not found.violations,
+                f"{found.violations:,} of {found.cells:,} simulated cells break the bound.",
+            )
+            if broken.any():
+                report.table(
+                    ["Samples that break the bound", *names],
+                    (
+                        [layer.features.labels[row], *values]
+                        for row, values in zip(layer.kept[broken][:50], rows[broken])
+                    ),
+                )
+            _add_reproduction(report, stack, data, weights, bound, found, progress)
+            modeling.add_models(report, [population], progress)
+            report.save()
+
+
+def _add_reproduction(
+    report: Report,
+    stack: StoredStack,
+    data: Samples,
+    weights: np.ndarray,
+    bound: Bound,
+    found: Reproduction,
+    progress: Progress,
+) -> None:
+    report.section("Statistics", "Averaged over the realizations, in all cells.")
+    report.table(
+        ["Statistic", "Declustered samples", "Realizations", "Share of the samples' (%)"],
+        (
+            [name, expected, value, round(100 * value / expected, 1) if expected else np.nan]
+            for name, expected, value in found.rows(data.names)
+        ),
+    )
+    draw = draw_from(stack, progress.muted(), 20)
+    own = Series(data.values[:, 0], data.values[:, 1], "samples")
+    plots = [
+        Plot(
+            f"Realization {case}",
+            data.names[0],
+            data.names[1],
+            [Series(one[0], one[1], "realization"), own],
+        )
+        for case, one in zip(draw.cases[:2], draw.values)
+    ]
+    report.figure(
+        scatter.scatter_plots(
+            plots, colors=scatter.BEHIND_SAMPLES, line=(bound.slope, bound.intercept)
+        ),
+        "Realizations behind the samples, with the bound.",
+    )
+    report.figure(
+        histograms(data.names, data.values, weights, draw.values),
+        "The declustered samples and single realizations.",
+    )
+    results.add_maps(report, stack, 1, data.coordinates, "Realization 1.")
+    report.section("Variogram reproduction")
+    validation.add_variogram_check(report, check_variograms(data, draw, progress.muted()))

@@ -1,0 +1,106 @@
+from __future__ import annotations
+
+from typing import Any
+
+from ...engine.gaussian.declustering import sample_spacing, variable_weights
+from ...engine.validation import checks
+from ...engine.validation.statistics import draw_from
+from .. import parameters as p
+from ..base import Algorithm
+from ..reading import rasters, samples
+from ..run import Run
+from ..writing.charts.distributions import histograms, quantile_plots
+from ..writing.report import Report
+from ..writing.sections import validation as sections
+from ..writing.sections.modeling import titles_of
+from ..writing.vectors import write_layer
+
+
+class CheckRealizations(Algorithm):
+    identifier = "checkrealizations"
+    title = "Check realizations"
+    summary = """
+        Tests whether realizations reproduce the samples: values at the samples, means, histograms,
+        variograms, correlations and trends. Each check ends in a sentence that says whether it
+        holds.
+
+        The samples' fields are matched to the realizations by name.
+    """
+    numbers = (("FAILED", "Checks that do not hold"),)
+
+    def parameters(self) -> list[Any]:
+        return [
+            *rasters.stack_input(),
+            p.source("SAMPLES", "Samples", "The points that the realizations were made from."),
+            *samples.composition_parameters(),
+            p.layer_output(
+                "OUTPUT",
+                "Checks",
+                "A row for each check, with holds (1 or 0) and its sentence.",
+                p.TABLE,
+            ),
+            p.report(),
+        ]
+
+    def execute(self, run: Run) -> None:
+        stack, progress = rasters.open_stack(run), run.progress
+        stack.require_grades()
+        data = samples.read_behind(run, stack)
+        weights = variable_weights(data, sample_spacing(data.coordinates))
+        draw = draw_from(stack, progress.span(0, 0.3))
+        progress.note(
+            f"{len(draw.cases)} realizations are checked in {draw.values.shape[2]:,} random "
+            "cells, against the declustered samples."
+        )
+        evidence = (data.names, data.values, weights, draw.values)
+        variograms = checks.check_variograms(data, draw, progress.span(0.3, 0.7))
+        swaths, trend = checks.check_swaths(data, draw)
+        verdicts = {
+            "samples": checks.check_conditioning(stack, data),
+            "mean": checks.check_means(*evidence),
+            "distribution": checks.check_distributions(*evidence),
+            "variogram": variograms.verdict,
+            **(
+                {"correlation": checks.check_correlations(*evidence)} if len(data.names) > 1 else {}
+            ),
+            "trend": trend,
+        }
+        holds, texts = (
+            [one.holds for one in verdicts.values()],
+            [one.text for one in verdicts.values()],
+        )
+        for text in texts:
+            progress.status(text)
+        write_layer(run, "OUTPUT", {"check": list(verdicts), "holds": holds, "finding": texts})
+        run.results["FAILED"] = holds.count(False)
+        if not run.destination("REPORT"):
+            return
+        report, titles = (
+            Report(run, "Checks of the realizations"),
+            titles_of(data.names, data.total),
+        )
+
+        def conclude(*names: str) -> None:
+            for name in names:
+                report.verdict(verdicts[name].holds, verdicts[name].text)
+
+        report.paragraph(f"{sum(holds)} of {len(holds)} checks hold.")
+        conclude("samples")
+        report.section("Histograms")
+        report.figure(
+            histograms(titles, *evidence[1:]), "The declustered samples and single realizations."
+        )
+        report.figure(
+            quantile_plots(titles, *evidence[1:]), "Q-Q plots from the 1st to the 99th percentile."
+        )
+        conclude("mean", "distribution")
+        report.section("Variograms", "Of the principal balances." if data.total else "")
+        sections.add_variogram_check(report, variograms)
+        if "correlation" in verdicts:
+            report.section("Correlations")
+            sections.add_relations(report, data, weights, draw.values)
+            conclude("correlation")
+        report.section("Swath plots")
+        sections.add_swaths(report, swaths, titles)
+        conclude("trend")
+        report.save()

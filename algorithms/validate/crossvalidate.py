@@ -1,0 +1,176 @@
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ...engine.composition.logratio import aitchison_distance, center
+from ...engine.kriging.estimator import KrigingOptions
+from ...engine.validation.crossvalidation import SCHEMES, Validation, folds_for, logit, validate
+from .. import parameters as p
+from ..base import Algorithm
+from ..reading import domains, options, samples
+from ..run import Run
+from ..simulate.kriging import method_parameter
+from ..writing.charts.maps import point_maps
+from ..writing.report import Report
+from ..writing.sections import modeling
+from ..writing.sections import validation as sections
+from ..writing.vectors import write_beside, write_layer
+from .cutoffs import cutoff_parameters, read_cutoffs
+
+
+class CrossValidate(Algorithm):
+    identifier = "crossvalidate"
+    title = "Cross-validate"
+    summary = """
+        Estimates each sample from the others, or the samples of a second layer, and reports the
+        errors. It gives bias, RMSE, Aitchison distance, correct classification rates, and whether
+        probability intervals hold as many values as they should.
+
+        With normal scores or PPMT this tests the model that simulation uses; with no transform,
+        the one that cokriging uses. For 3D data leave out whole holes, or neighbors in the same
+        hole make the model look better than it is.
+    """
+    numbers = (("MEAN_DISTANCE", "Mean Aitchison distance"),)
+
+    def parameters(self) -> list[Any]:
+        return [
+            *samples.either_input(),
+            p.choice(
+                "SCHEME",
+                "Leave out",
+                "Not used with a test layer.",
+                ["One sample", "A random fold (k-fold)", "One hole"],
+            ),
+            p.source(
+                "TEST",
+                "Test layer",
+                "Other samples with the same fields, to estimate instead.",
+                optional=True,
+            ),
+            options.model_parameter(),
+            options.transform_parameter(),
+            method_parameter(),
+            *p.advanced(
+                p.integer("FOLDS", "Number of folds", "For k-fold.", 5, least=2),
+                p.integer("SEED", "Seed", "For the random folds.", 1, least=0),
+                options.sbp_parameter(),
+                options.use_z_parameter(),
+                domains.domain_field_parameter(),
+            ),
+            *cutoff_parameters(),
+            *options.search_parameters(kriging=True, unequal=True),
+            *options.declustering_parameters(),
+            *samples.composition_parameters(),
+            p.layer_output(
+                "OUTPUT",
+                "Residuals",
+                "Each sample with its estimates, errors (estimate minus actual) and distance.",
+            ),
+            p.layer_output(
+                "STATISTICS", "Error statistics", "A row for each variable.", p.TABLE, default=False
+            ),
+            p.layer_output(
+                "RATES",
+                "Classification rates",
+                "A row for each variable and cut-off.",
+                p.TABLE,
+                default=False,
+            ),
+            samples.ledger_output(),
+            p.report(),
+        ]
+
+    def execute(self, run: Run) -> None:
+        progress, layer = run.progress, samples.read_either(run, run.flag("USE_Z"))
+        data, scheme = layer.samples, run.choice("SCHEME", SCHEMES)
+        if run.given("TEST"):
+            tested = samples.read_like(run, "TEST", data.names, data.total, data.dimensions == 3)
+            targets, folds = samples.in_crs(run, tested, layer.crs), None
+            progress.note(
+                f'The samples of "{tested.features.name}" are estimated, and have no part in the '
+                "model."
+            )
+        else:
+            tested, targets = layer, data
+            folds = folds_for(data, scheme, run.integer("FOLDS"), run.integer("SEED"))
+            progress.note(
+                f"Scheme: {scheme}. The transform and the model come from all samples, which "
+                "flatters a little."
+            )
+        how = KrigingOptions(run.choice("METHOD", (False, True)), options.read_search(run, data))
+        populations = options.read_populations(run, data, progress.span(0, 0.3))
+        result = validate(populations, targets, folds, how, run.compute, progress.span(0.3, 0.8))
+        columns = {
+            f"{name}_{ending}": values[:, index]
+            for index, name in enumerate(data.names)
+            for ending, values in (("estimate", result.estimates), ("error", result.errors))
+        }
+        if data.total is not None:
+            columns["aitchison_distance"] = result.distances
+            run.results["MEAN_DISTANCE"] = float(np.nanmean(result.distances))
+        write_beside(run, "OUTPUT", tested.features, tested.first_rows, columns)
+        write_layer(run, "STATISTICS", {"variable": data.names, **sections.error_columns(result)})
+        cutoffs = read_cutoffs(run, result)
+        rates = np.concatenate([result.rates(index, at) for index, at in cutoffs.items()])
+        names = [data.names[index] for index, at in cutoffs.items() for _ in at]
+        write_layer(
+            run,
+            "RATES",
+            {
+                "variable": names,
+                "cutoff": np.concatenate(list(cutoffs.values())),
+                "rate": rates,
+                "logit": logit(rates),
+            },
+        )
+        if run.destination("REPORT"):
+            report = Report(run, "Cross-validation")
+            _add_errors(report, result, data.values, cutoffs)
+            modeling.add_models(report, populations, progress)
+            report.save()
+
+
+def _add_errors(
+    report: Report, result: Validation, training: np.ndarray, cutoffs: dict[int, np.ndarray]
+) -> None:
+    tested = result.samples
+    titles, errors = modeling.titles_of(tested.names, tested.total), sections.error_columns(result)
+    report.section(
+        "Errors",
+        "Bias is the mean of estimate minus actual. An RMSE as large as the deviation is no "
+        "better than the mean.",
+    )
+    report.table(
+        [
+            "Variable",
+            "Samples",
+            "Mean",
+            "Deviation",
+            "Bias",
+            "RMSE",
+            "Correlation",
+            "In 80% interval (%)",
+        ],
+        zip(titles, *errors.values()),
+    )
+    if tested.total is not None:
+        mean, plain = (
+            np.nanmean(result.distances),
+            aitchison_distance(tested.values, center(training)).mean(),
+        )
+        outcome = "better" if mean < plain else "no better"
+        report.verdict(
+            bool(mean < plain),
+            f"The mean Aitchison distance is {mean:.4g}. The center of the samples alone gives "
+            f"{plain:.4g}, so the model predicts {outcome} than that.",
+        )
+    sections.add_cross_plots(report, {"": result}, titles)
+    report.figure(
+        point_maps(tested.coordinates, result.errors, titles[:12], center=0),
+        "Errors at the samples; red is too high.",
+    )
+    report.section("Correct classification")
+    sections.add_rates(report, {"": result}, titles, cutoffs)
+    sections.add_accuracy(report, result)
