@@ -1,0 +1,84 @@
+"""Slow work off the window's thread."""
+
+from __future__ import annotations
+
+from typing import Any, Callable
+
+from qgis.core import QgsApplication, QgsFeedback, QgsProcessingFeedback, QgsTask
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+from ..algorithms.dependencies import missing_package_message
+from ..algorithms.run import LoggedProgress
+from ..engine.errors import CodasimError
+
+#: A task is collected unless Python refers to it, even after its dialog has closed.
+_RUNNING: set[Any] = set()
+
+
+class _Task(QgsTask):
+    def __init__(self, title: str, work: Callable[[LoggedProgress], Any]) -> None:
+        super().__init__(title)
+        self._work, self.feedback = work, QgsProcessingFeedback()
+        self.log = LoggedProgress(self.feedback)
+        self.result: Any = None
+        self.error = ""
+
+    def cancel(self) -> None:
+        QgsFeedback.cancel(self.feedback)
+        super().cancel()
+
+    def run(self) -> bool:
+        try:
+            self.result = self._work(self.log)
+        except CodasimError as error:
+            self.error = str(error)
+        except Exception as error:  # nothing may escape a task, or QGIS only says that it failed
+            advice = missing_package_message(error) if isinstance(error, ImportError) else None
+            self.error = advice or f"{type(error).__name__}: {error}"
+        return True
+
+    def finished(self, succeeded: bool) -> None:
+        _RUNNING.discard(self)
+
+
+class Worker(QObject):
+    """Runs one job at a time: a new one cancels the last, whose result is dropped."""
+
+    #: Text for the user, and whether it is a problem.
+    said = pyqtSignal(str, bool)
+
+    def __init__(self, parent: Any) -> None:
+        super().__init__(parent)
+        self._task: _Task | None = None
+        self._then: Callable[[Any], None] = lambda result: None
+
+    @property
+    def busy(self) -> bool:
+        return self._task is not None
+
+    def start(
+        self, title: str, work: Callable[[LoggedProgress], Any], then: Callable[[Any], None]
+    ) -> None:
+        self.cancel()
+        self._task, self._then = _Task(title, work), then
+        _RUNNING.add(self._task)
+        self._task.taskCompleted.connect(self._finish)
+        self._task.taskTerminated.connect(self._finish)
+        self.said.emit(f"{title}…", False)
+        QgsApplication.taskManager().addTask(self._task)
+
+    def cancel(self) -> None:
+        if self._task is not None:
+            task, self._task = self._task, None
+            task.taskCompleted.disconnect(self._finish)
+            task.taskTerminated.disconnect(self._finish)
+            task.cancel()
+
+    def _finish(self) -> None:
+        task, self._task = self._task, None
+        if task is None:
+            return
+        problem = task.error or " ".join(task.log.warnings)
+        self.said.emit(problem, bool(problem))
+        if not task.error and not task.feedback.isCanceled():
+            self._then(task.result)

@@ -1,0 +1,112 @@
+"""What the realization browser reads from files, in the background."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsFeatureRequest, QgsGeometry, QgsProject
+
+from ..algorithms.reading.names import guess_column, label_text
+from ..algorithms.reading.numbers import NumberFormat, parse_column
+from ..algorithms.reading.rasters import open_source
+from ..algorithms.run import is_null
+from ..algorithms.translation import tr
+from ..algorithms.writing.loading import View, bench_suffix
+from ..algorithms.writing.styles import Scale, scale_for, survey
+from ..engine.errors import InputError
+from ..engine.grid import Grid
+from ..engine.progress import Progress
+from ..engine.stack import Band
+
+_SURVEYED = 5
+NEAREST_HOLES = 4
+
+
+@dataclass(frozen=True)
+class Catalog:
+    """A file's bands, where QGIS finds each, and one color scale for each variable."""
+
+    source: str
+    crs: Any
+    grid: Grid
+    cases: Sequence[int | str]
+    scales: dict[str, Scale]
+    places: dict[Band, tuple[str, int]]
+    fullest_level: int
+    converted: str
+
+    def view(self, variable: str, index: int, level: int) -> View:
+        band = Band(variable, int(self.cases[index]))
+        source, number = self.places[band]
+        return View(
+            band.description + bench_suffix(self.grid, level),
+            source,
+            number + level,
+            self.scales[variable],
+        )
+
+    def cell_values(self, variable: str, cell: int) -> np.ndarray:
+        with closing(open_source(self.source, self.crs)) as stack:
+            return stack.at(
+                np.array([cell]), [stack.number(variable, case) for case in self.cases]
+            )[:, 0]
+
+
+def read_catalog(source: str, crs: Any, progress: Progress) -> Catalog:
+    with closing(open_source(source, crs)) as stack:
+        if not stack.has_realizations:
+            raise InputError(
+                tr("This layer holds no realizations. Choose the result of a simulation.")
+            )
+        scales, level = {}, 0
+        for name in progress.each(stack.variables):
+            values, level = survey(
+                stack, [stack.number(name, case) for case in stack.cases[:_SURVEYED]]
+            )
+            scales[name] = scale_for(Band(name, 1), values, stack.unit(Band(name, 1)))
+        places = {band: stack.layer_band(number, 0) for number, band in enumerate(stack.bands)}
+        return Catalog(
+            source,
+            crs,
+            stack.grid,
+            stack.cases,
+            scales,
+            places,
+            level,
+            stack.record.get("CONVERTED", ""),
+        )
+
+
+def nearest_holes(
+    source: Any, fields: Any, crs: Any, point: np.ndarray, variable: str
+) -> list[tuple[str, float, float]]:
+    """(name, distance, value) of the nearest points of a feature source that have the variable."""
+    request = QgsFeatureRequest().setDestinationCrs(crs, QgsProject.instance().transformContext())
+    named, found = guess_column("hole", fields.names()), []
+    for feature in source.getFeatures(request):
+        geometry: QgsGeometry = feature.geometry()
+        if not geometry.isEmpty() and not is_null(feature[variable]):
+            vertex = geometry.vertexAt(0)
+            offset = np.nan_to_num(
+                np.array([vertex.x(), vertex.y(), vertex.z()])[: len(point)] - point
+            )
+            found.append(
+                (
+                    float(np.linalg.norm(offset)),
+                    label_text(feature[named] if named else feature.id()),
+                    feature[variable],
+                )
+            )
+    found = sorted(found, key=lambda one: one[0])[: 5 * NEAREST_HOLES]
+    values = parse_column(
+        [one[2] for one in found], NumberFormat(), lambda row: f'"{variable}" of {found[row][1]}'
+    ).values
+    return [
+        (name, distance, float(value))
+        for (distance, name, _), value in zip(found, values)
+        if not np.isnan(value)
+    ][:NEAREST_HOLES]

@@ -1,0 +1,55 @@
+"""The example project and the example models."""
+
+from __future__ import annotations
+
+import shutil
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsCoordinateReferenceSystem, QgsVectorLayer
+from qgis.PyQt.QtCore import QUrl
+
+from ..algorithms.files import ROOT
+from ..algorithms.writing.overlays import style_boundary, style_holes
+
+ONUPI = ROOT / "examples" / "onupi"
+CRS = "EPSG:32632"
+
+
+def _text_layer(folder: Path, name: str, title: str, has_points: bool) -> Any:
+    geometry = f"xField=x&yField=y&crs={CRS}" if has_points else "geomType=none"
+    address = bytes(QUrl.fromLocalFile(str(folder / f"{name}.csv")).toEncoded()).decode()
+    return QgsVectorLayer(f"{address}?{geometry}", title, "delimitedtext")
+
+
+def add_example_layers(project: Any, folder: Path = ONUPI) -> dict[str, Any]:
+    """The Onupi samples, boundary and drillhole tables, by file name."""
+    layers = {
+        "samples": style_holes(_text_layer(folder, "samples", "Onupi samples", True)),
+        "boundary": style_boundary(
+            QgsVectorLayer(str(folder / "boundary.geojson"), "Onupi boundary", "ogr")
+        ),
+        **{
+            name: _text_layer(folder, name, f"Onupi {name}", False)
+            for name in ("collar", "survey", "assay", "lithology")
+        },
+    }
+    root = project.layerTreeRoot()
+    project.addMapLayers(list(layers.values()), False)
+    for layer in layers.values():
+        root.addLayer(layer)
+    project.setCrs(QgsCoordinateReferenceSystem(CRS))
+    return layers
+
+
+def install_models(folder: Path) -> int:
+    """Copy the example models that are not there yet, so a user's edits stay. Returns how many."""
+    new = [
+        model
+        for model in sorted((ROOT / "models").glob("*.model3"))
+        if not (folder / model.name).exists()
+    ]
+    folder.mkdir(parents=True, exist_ok=True)
+    for model in new:
+        shutil.copyfile(model, folder / model.name)
+    return len(new)
