@@ -1,0 +1,345 @@
+"""Writes the example models in models/. Run it on the oldest QGIS, so all can read them."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from standalone import ROOT, leave, start_qgis
+
+start_qgis()
+
+from qgis.core import (  # noqa: E402
+    QgsProcessingModelAlgorithm,
+    QgsProcessingModelChildAlgorithm,
+    QgsProcessingModelChildParameterSource,
+    QgsProcessingModelOutput,
+    QgsProcessingModelParameter,
+)
+from qgis.PyQt.QtCore import QPointF  # noqa: E402
+
+from codasim.algorithms import parameters as p  # noqa: E402
+
+Source = QgsProcessingModelChildParameterSource
+ACROSS, DOWN = 250, 130
+
+
+def _position(column: float, line: float) -> QPointF:
+    return QPointF(130 + ACROSS * column, 50 + DOWN * line)
+
+
+class Builder:
+    """Inputs stand in the top line. An output hangs to the right of its step, half a line lower."""
+
+    def __init__(self, name: str, text: str, *inputs: Any) -> None:
+        self.model = QgsProcessingModelAlgorithm(name, "CoDaSim")
+        self.model.setHelpContent({"ALG_DESC": text, **{one.name(): one.help() for one in inputs}})
+        for index, parameter in enumerate(inputs):
+            component = QgsProcessingModelParameter(parameter.name())
+            component.setPosition(_position(index * 0.9, 0))
+            self.model.addModelParameter(parameter, component)
+        self.model.setParameterOrder([one.name() for one in inputs])
+
+    def step(
+        self,
+        name: str,
+        algorithm: str,
+        at: tuple[float, float],
+        keep: dict[str, str] | None = None,
+        **values: Any,
+    ) -> None:
+        """A value "@X" is the model's input X, and "step.X" that step's output X."""
+        child = QgsProcessingModelChildAlgorithm(
+            algorithm if ":" in algorithm else f"codasim:{algorithm}"
+        )
+        child.setChildId(name)
+        child.setDescription(child.algorithm().displayName())
+        child.setPosition(_position(*at))
+        inputs = [
+            one for one in child.algorithm().parameterDefinitions() if not one.isDestination()
+        ]
+        defaults = {
+            one.name(): one.defaultValue() for one in inputs if one.defaultValue() is not None
+        }
+        for key, value in {**defaults, **values}.items():
+            step, _, output = str(value).partition(".")
+            if str(value).startswith("@"):
+                source = Source.fromModelParameter(value[1:])
+            elif step in self.model.childAlgorithms():
+                source = Source.fromChildOutput(step, output)
+            else:
+                source = Source.fromStaticValue(value)
+            child.addParameterSources(key, [source])
+        outputs = {}
+        for index, (key, title) in enumerate((keep or {}).items()):
+            outputs[title] = QgsProcessingModelOutput(title, title)
+            outputs[title].setChildId(name)
+            outputs[title].setChildOutputName(key)
+            outputs[title].setPosition(_position(at[0] + 0.95, at[1] + 0.35 + 0.3 * index))
+        child.setModelOutputs(outputs)
+        self.model.addChildAlgorithm(child)
+
+    def save(self, file: str) -> None:
+        self.model.updateDestinationParameters()
+        if not self.model.toFile(str(ROOT / "models" / f"{file}.model3")):
+            raise OSError(f"{file} could not be written")
+
+
+def samples() -> Any:
+    return p.source("samples", "Samples", "A point for each sample.")
+
+
+def parts(layer: str = "samples") -> Any:
+    return p.field(
+        "parts", "Parts", "The fields that form the composition.", layer, optional=False, many=True
+    )
+
+
+def boundary(optional: bool = True) -> Any:
+    return p.source("boundary", "Boundary", "The area to map.", p.POLYGONS, optional)
+
+
+def realizations() -> Any:
+    return p.integer("realizations", "Realizations", "How many to draw.", 100)
+
+
+GRID = {"INPUT": "@samples", "BOUNDARY": "@boundary", "REALIZATIONS": "@realizations"}
+
+
+def chain() -> None:
+    model = Builder(
+        "Compositional chain, step by step",
+        'The steps inside "Simulate compositions". With the same seed the result is the same.',
+        samples(),
+        parts(),
+        boundary(),
+        realizations(),
+        p.integer("seed", "Seed", "For the random numbers.", 69069, 0),
+    )
+    balances = {"INPUT": "ilr.OUTPUT", "FIELDS": "ilr.BALANCES"}
+    model.step("ilr", "ilr", (0.4, 1), INPUT="@samples", PARTS="@parts")
+    model.step("fit", "fitmodel", (0.4, 2), {"REPORT": "Model report"}, **balances)
+    model.step(
+        "simulate", "cosimulate", (2.5, 2), **{**GRID, **balances}, MODEL="fit.OUTPUT", SEED="@seed"
+    )
+    model.step(
+        "back",
+        "backtransform",
+        (2.5, 3),
+        {"OUTPUT": "Realizations of the parts"},
+        INPUT="simulate.OUTPUT",
+        BASIS="ilr.BASIS",
+    )
+    model.step(
+        "summary",
+        "summarize",
+        (2.5, 4),
+        {"OUTPUT": "E-type", "UNCERTAINTY": "Uncertainty"},
+        INPUT="back.OUTPUT",
+    )
+    model.save("compositional_chain")
+
+
+def comparison() -> None:
+    model = Builder(
+        "Direct against compositional",
+        "Co-simulates the raw parts and the composition, and maps their sums and their distance.",
+        samples(),
+        parts(),
+        boundary(),
+        realizations(),
+    )
+    model.step("direct", "cosimulate", (0.4, 1.2), **GRID, FIELDS="@parts")
+    model.step(
+        "balanced",
+        "simulatecompositions",
+        (2.4, 1.2),
+        {"SUM": "Compositional sum"},
+        **GRID,
+        PARTS="@parts",
+    )
+    model.step("sum", "sumofparts", (0, 3.3), {"OUTPUT": "Direct sum"}, INPUT="direct.OUTPUT")
+    model.step("mean", "summarize", (1.2, 2.3), INPUT="direct.OUTPUT")
+    model.step(
+        "distance",
+        "aitchisondistance",
+        (2.4, 3.3),
+        {"OUTPUT": "Distance"},
+        INPUT="mean.OUTPUT",
+        OTHER="balanced.ETYPE",
+    )
+    model.save("direct_against_compositional")
+
+
+def resources() -> None:
+    model = Builder(
+        "Drillhole tables to resource report",
+        "For a seam whose assay table holds only the seam. It ends in a print layout.",
+        p.source("collars", "Collars", "With x, y, z and depth.", p.TABLE),
+        p.source("surveys", "Surveys", "Empty: vertical holes.", p.TABLE, True),
+        p.source("assays", "Assays", "The seam's intervals.", p.TABLE),
+        p.crs("crs", "CRS", "Of the collars."),
+        parts("assays"),
+        p.string("variable", "Variable", "The part to report.", "fixed_carbon", False),
+        p.string(
+            "conditions",
+            "Ore conditions",
+            "Split by semicolons.",
+            "fixed_carbon >= 33; thickness >= 0.5; overburden < 35",
+        ),
+        p.number("density", "Density (t/m³)", "In place.", 1.3),
+    )
+    mass = {
+        "INPUT": "grades.OUTPUT",
+        "VARIABLE": "@variable",
+        "THICKNESS_RASTER": "seam.SIMULATED",
+        "DENSITY": "@density",
+    }
+    model.step(
+        "holes",
+        "compositeseam",
+        (1.3, 1),
+        {"PROBLEMS": "Problems"},
+        COLLARS="@collars",
+        SURVEYS="@surveys",
+        INTERVALS="@assays",
+        CRS="@crs",
+        FIELDS="@parts",
+    )
+    model.step("area", "qgis:minimumboundinggeometry", (0.2, 1.9), INPUT="holes.OUTPUT", TYPE=3)
+    model.step(
+        "seam",
+        "seammodel",
+        (1.3, 2.6),
+        {"OUTPUT": "Thickness"},
+        INPUT="holes.OUTPUT",
+        BOUNDARY="area.OUTPUT",
+    )
+    model.step(
+        "grades",
+        "simulatecompositions",
+        (3.4, 2.6),
+        {"ETYPE": "E-type"},
+        INPUT="holes.OUTPUT",
+        PARTS="@parts",
+        BOUNDARY="area.OUTPUT",
+    )
+    model.step(
+        "classes",
+        "classify",
+        (0.2, 4),
+        {"OUTPUT": "Classes"},
+        INPUT="grades.OUTPUT",
+        SAMPLES="holes.OUTPUT",
+    )
+    model.step("curves", "gradetonnage", (5.2, 4), {"OUTPUT": "Grade-tonnage table"}, **mass)
+    model.step(
+        "report",
+        "resourcereport",
+        (2.7, 4),
+        {"OUTPUT": "Resource table", "REPORT": "Resource report"},
+        **mass,
+        CLASSES="classes.OUTPUT",
+        CONDITIONS="@conditions",
+        OVERBURDEN="seam.OVERBURDEN",
+        ROOF="seam.ROOF",
+    )
+    model.step(
+        "sheet",
+        "resourcesheet",
+        (2.7, 5.4),
+        {"OUTPUT": "Resource sheet"},
+        INPUT="classes.OUTPUT",
+        GRADE_TONNAGE="curves.OUTPUT",
+        RESOURCES="report.OUTPUT",
+        VARIABLE="@variable",
+        HOLES="holes.OUTPUT",
+        TITLE="Resources",
+    )
+    model.save("drillholes_to_resources")
+
+
+def constrained() -> None:
+    model = Builder(
+        "Constrained iron ore",
+        "Simulates iron and an impurity under a fitted bound, and prints their mean maps.",
+        samples(),
+        p.field("iron", "Iron field", "The primary variable.", "samples", optional=False),
+        p.field("impurity", "Impurity field", "Such as Al2O3 or SiO2.", "samples", optional=False),
+        boundary(),
+        realizations(),
+    )
+    keep = {"OUTPUT": "Constrained realizations", "REPORT": "Report"}
+    model.step(
+        "simulate",
+        "cosimulateconstrained",
+        (1.6, 1.2),
+        keep,
+        **GRID,
+        PRIMARY="@iron",
+        SECONDARY="@impurity",
+    )
+    model.step("summary", "summarize", (1.6, 2.4), {"OUTPUT": "Mean"}, INPUT="simulate.OUTPUT")
+    model.step(
+        "sheet",
+        "maplayout",
+        (1.6, 3.4),
+        {"OUTPUT": "Map"},
+        INPUT="summary.OUTPUT",
+        TITLE="Mean of the constrained realizations",
+    )
+    model.save("constrained_iron_ore")
+
+
+def zones() -> None:
+    model = Builder(
+        "Contours and zonal means of one part",
+        "Mixes in QGIS's own algorithms: clip, contours and zonal statistics.",
+        samples(),
+        parts(),
+        boundary(False),
+        p.string("part", "Part", "The one to contour.", "ash", False),
+        p.number("interval", "Contour interval", "In the part's unit.", 0.5),
+    )
+    model.step("clip", "native:clip", (0.3, 1), INPUT="@samples", OVERLAY="@boundary")
+    model.step(
+        "simulate",
+        "simulatecompositions",
+        (1.3, 1.8),
+        INPUT="clip.OUTPUT",
+        PARTS="@parts",
+        BOUNDARY="@boundary",
+    )
+    model.step(
+        "mean",
+        "extract",
+        (2.3, 2.6),
+        INPUT="simulate.UNCERTAINTY",
+        VARIABLE="@part",
+        STATISTIC="mean",
+    )
+    model.step(
+        "zonal",
+        "native:zonalstatisticsfb",
+        (0.8, 3.6),
+        {"OUTPUT": "Zonal means"},
+        INPUT="@boundary",
+        INPUT_RASTER="mean.OUTPUT",
+        STATISTICS=[2],
+        COLUMN_PREFIX="part_",
+    )
+    model.step(
+        "contours",
+        "gdal:contour",
+        (3.3, 3.6),
+        {"OUTPUT": "Contours"},
+        INPUT="mean.OUTPUT",
+        INTERVAL="@interval",
+    )
+    model.save("contours_and_zones")
+
+
+if __name__ == "__main__":
+    (ROOT / "models").mkdir(exist_ok=True)
+    for build in (chain, comparison, resources, constrained, zones):
+        build()
+    leave()

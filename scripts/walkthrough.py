@@ -1,0 +1,154 @@
+"""Runs inside the QGIS desktop, started by scripts/desktop: the tutorial, with screenshots."""
+
+import os
+import sys
+import time
+import traceback
+from pathlib import Path
+
+import pyplugin_installer
+import qgis.utils
+from qgis.core import QgsApplication, QgsPointXY, QgsProject
+from qgis.PyQt.QtCore import QEvent, Qt, QTimer
+from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QMenu
+
+PARTS = ["moisture", "volatile", "fixed_carbon", "ash"]
+iface = qgis.utils.iface
+
+
+def wait(until=lambda: True, seconds=90):
+    deadline, settled = time.monotonic() + seconds, None
+    while settled is None or time.monotonic() < settled:
+        QApplication.processEvents()
+        time.sleep(0.01)
+        if not until() or iface.mapCanvas().isDrawing():
+            settled = None
+            if time.monotonic() > deadline:
+                raise TimeoutError("QGIS did not get there in time")
+        elif settled is None:
+            settled = time.monotonic() + 0.7
+
+
+def shoot(widget, name):
+    iface.messageBar().clearWidgets()
+    wait()
+    picture = widget.grab()
+    picture = picture.scaledToWidth(
+        min(picture.width(), 960), Qt.TransformationMode.SmoothTransformation
+    )
+    picture.save(str(Path(os.environ["CODASIM_SHOTS"]) / f"{name}.png"))
+
+
+def layer(name):
+    return QgsProject.instance().mapLayersByName(name)[0]
+
+
+def expect(holds, what):
+    if not holds:
+        raise RuntimeError(f"Expected that {what}")
+
+
+def simulate(menu):
+    dialog = menu.simulate()
+    dialog.setParameters(
+        {"INPUT": layer("Onupi samples"), "PARTS": PARTS, "BOUNDARY": layer("Onupi boundary")}
+    )
+    dialog.resize(960, 720)
+    shoot(dialog, "dialog")
+    dialog.runButton().click()
+    wait(lambda: QgsProject.instance().mapLayersByName("ash E-type"))
+    dialog.close()
+    for dock in iface.mainWindow().findChildren(QDockWidget):
+        dock.setVisible(dock.objectName() == "Layers")
+    root = QgsProject.instance().layerTreeRoot()
+    shown = [one.name() for one in root.checkedLayers() if one.providerType() == "gdal"]
+    expect(shown == ["moisture E-type"], f"only the first E-type is shown, not {shown}")
+    iface.mapCanvas().setExtent(layer("Onupi boundary").extent().buffered(40))
+    iface.mapCanvas().refresh()
+    shoot(iface.mainWindow(), "result")
+
+
+def browse(menu):
+    browser = menu.browse()
+    iface.mainWindow().resizeDocks([browser], [380], Qt.Orientation.Horizontal)
+    QgsProject.instance().layerTreeRoot().findGroup("E-type").setItemVisibilityChecked(False)
+    browser.layers.setLayer(layer("moisture #1"))
+    wait(lambda: browser.catalog)
+    browser.realization.setValue(11)
+    browser.pick(QgsPointXY(362680, 824450))
+    wait(lambda: browser.picked)
+    shoot(iface.mainWindow(), "browser")
+
+
+def edit(menu):
+    editor = menu.edit_variograms()
+    editor.data.choose(PARTS)
+    editor.load_button.click()
+    wait(lambda: editor.view.lines)
+    shoot(editor, "variogram-editor")
+    dialog = editor.hand_over()
+    values = dialog.createProcessingParameters()
+    expect(Path(values["MODEL"]).is_file() and values["PARTS"] == PARTS, "the model is handed over")
+    dialog.close()
+    editor.close()
+    editor = menu.edit_partition()
+    editor.picker.choose(PARTS)
+    editor.load_button.click()
+    wait(lambda: editor.text.text())
+    shoot(editor, "partition-editor")
+    editor.close()
+
+
+def open_models(menu):
+    from processing.modeler.ModelerDialog import ModelerDialog
+
+    menu.add_models()
+    models = QgsApplication.processingRegistry().providerById("model").algorithms()
+    expect(len(models) == 5, "the example models are in the toolbox")
+    for model in (
+        models
+        if os.environ.get("CODASIM_EVERY_SHOT")
+        else [one for one in models if "chain" in one.name()]
+    ):
+        designer = ModelerDialog.create(model)
+        designer.resize(1400, 860)
+        designer.show()
+        wait()
+        designer.view().fitInView(
+            designer.view().scene().itemsBoundingRect(), Qt.AspectRatioMode.KeepAspectRatio
+        )
+        shoot(designer.view(), "model-" + model.name().split()[0].lower())
+        designer.hide()
+
+
+def walk():
+    window = iface.mainWindow()
+    window.showNormal()
+    window.resize(1280, 800)
+
+    pyplugin_installer.instance().installFromZipFile(os.environ["CODASIM_ZIP"])
+    print(f"Loading the plugin took {qgis.utils.plugin_times['codasim']}")
+    menu = qgis.utils.plugins["codasim"]._menu
+    menu.open_example()
+    for step in (simulate, browse, edit, open_models):
+        step(menu)
+    for name, dialog in (("settings", menu.edit_settings()), ("help", menu.show_help())):
+        if os.environ.get("CODASIM_EVERY_SHOT"):
+            shoot(dialog, name)
+    qgis.utils.unloadPlugin("codasim")
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    left = [one for one in QApplication.allWidgets() if type(one).__module__.startswith("codasim")]
+    left += [one for one in window.findChildren(QMenu) if one.title() == "CoDaSim"]
+    expect(not left, f"unloading leaves nothing, but there is {left}")
+    expect(not QgsApplication.processingRegistry().providerById("codasim"), "the provider is gone")
+
+
+def main():
+    sys.stdout, sys.stderr = sys.__stdout__, sys.__stderr__
+    sys.excepthook = lambda *error: (traceback.print_exception(*error), os._exit(1))
+    walk()
+    print("The walk-through succeeded.", flush=True)
+    os._exit(0)
+
+
+QTimer.singleShot(500, main)
