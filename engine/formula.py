@@ -23,7 +23,7 @@ FUNCTIONS: dict[str, np.ufunc] = {
 }
 _OPERATORS: dict[str, np.ufunc] = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide}
 _TOKEN = re.compile(r'(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|"(?:[^"]|"")*"|\w+|\*\*|\S')
-_MOST_TOKENS = 600
+_MOST_TOKENS = 400
 
 
 def quoted(name: str) -> str:

@@ -167,7 +167,7 @@ class Piece:
 
 @dataclass(frozen=True, eq=False)
 class Stream:
-    """A stack in the making. Its pieces are computed as they are taken, once."""
+    """A stack in the making. Its pieces cover it, and are computed as they are taken, once."""
 
     grid: Grid
     bands: Sequence[Band]
@@ -175,7 +175,7 @@ class Stream:
     total: float | None = None
 
     def collect(self) -> ArrayStack:
-        array = np.full((len(self.bands), self.grid.size), np.nan, np.float32)
+        array = np.empty((len(self.bands), self.grid.size), np.float32)
         for piece in self.pieces:
             array[piece.first_band : piece.first_band + len(piece.values), piece.cells] = (
                 piece.values

@@ -23,6 +23,7 @@ from qgis.PyQt import QtCore
 
 from ...engine.errors import CodasimError
 from ...engine.ledger import Ledger
+from ...engine.text import listed
 from ..reading.numbers import looks_numeric
 from ..run import Run
 
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
 
 _KINDS = {"f": ("Double", "Double"), "i": ("LongLong", "LongLong"), "s": ("QString", "String")}
 _FIRST_WITH_METATYPES = 33800
+_SHAPEFILE_NAME = 10
 NO_GEOMETRY = QgsWkbTypes.Type.NoGeometry
 
 
@@ -85,6 +87,9 @@ def write_layer(
     is_csv = destination.lower().endswith(".csv")
     converted = {key: _column(values) for key, values in columns.items()}
     fields = _fields(run, beside[0].fields if beside else [], converted, is_csv)
+    long = [name for name in fields.names() if len(name) > _SHAPEFILE_NAME]
+    if long and destination.lower().endswith(".shp"):
+        run.progress.warn(f"A shapefile shortens field names ({listed(long)}). Prefer a GeoPackage.")
     rows = [list(row) for row in zip(*(values for _, values in converted.values()))]
     if beside:
         rows = [beside[0].rows[index] + row for index, row in zip(beside[1], rows)]

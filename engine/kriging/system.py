@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..kernels.layout import Covariance
-from ..matrices import nearest_semidefinite, whitening
+from ..matrices import mix, nearest_semidefinite, whitening
 from ..progress import Progress
 from ..variography.model import SHAPES, Model, Structure
 
@@ -40,6 +40,7 @@ class System:
 
     covariance: Covariance
     mixing: np.ndarray
+    unmixing: np.ndarray
 
     @property
     def groups(self) -> int:
@@ -56,7 +57,7 @@ class System:
 
     def to_factors(self, residuals: np.ndarray) -> np.ndarray:
         """(n, variables) with zero for NaN; only unmixed systems meet NaN."""
-        return np.ascontiguousarray(np.linalg.solve(self.mixing, np.nan_to_num(residuals).T).T)
+        return np.ascontiguousarray(mix(self.unmixing, np.nan_to_num(residuals).T).T)
 
     def targets_at_once(self, unknowns: int) -> int:
         """As many as take a fraction of a second without numba, so that canceling stays prompt."""
@@ -78,14 +79,18 @@ def build_system(model: Model, equally_sampled: bool) -> System:
     sills = nearest_semidefinite((sills + sills.transpose(0, 2, 1)) / 2)
     factors = _factorize(sills) if equally_sampled else None
     if factors is None:
-        return System(Covariance(shapes, scalings, sills[None].copy()), np.diag(deviation))
-    mixing, shares = factors
+        return System(
+            Covariance(shapes, scalings, sills[None].copy()),
+            np.diag(deviation),
+            np.diag(1 / deviation),
+        )
+    mixing, unmixing, shares = factors
     covariance = Covariance(shapes, scalings, shares.T[:, :, None, None].copy())
-    return System(covariance, deviation[:, None] * mixing)
+    return System(covariance, deviation[:, None] * mixing, unmixing / deviation)
 
 
-def _factorize(sills: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
-    """A with each sill = A · diag(shares) · Aᵀ, if there is one."""
+def _factorize(sills: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray] | None:
+    """A, its inverse and the shares, with each sill = A · diag(shares) · Aᵀ."""
     whiten, color = whitening(sills.sum(axis=0))
     white = whiten @ sills @ whiten.T
     # Irrational coefficients keep distinct factors apart; the ramp orders those that are alike.
@@ -97,4 +102,4 @@ def _factorize(sills: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
     shares[0, shares.sum(axis=0) < 1e-6] = 1e-6  # a variable that others determine exactly
     mixing = color @ vectors
     error = np.abs(np.einsum("if,sf,jf->sij", mixing, shares, mixing) - sills).max()
-    return (mixing, shares) if error < 1e-8 else None
+    return (mixing, vectors.T @ whiten, shares) if error < 1e-8 else None

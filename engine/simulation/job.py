@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..compute import DEFAULT_COMPUTE, Compute, in_parallel
+from ..compute import DEFAULT_COMPUTE, Compute, in_parallel, slices
 from ..errors import InputError
 from ..gaussian.transforms import NormalScores
 from ..grid import Grid
@@ -25,7 +25,7 @@ from .sequential import Lanes, SimulationOptions, Simulator, most_cells
 from .sites import held_samples
 from .steps import Stage
 
-_VALUES_AT_ONCE = 600_000
+_VALUES_AT_ONCE = 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,20 +149,26 @@ class _DomainRun:
     def pieces(
         self, numbers: Sequence[int], compute: Compute, progress: Progress
     ) -> Iterator[Piece]:
+        # Small grids are taken out several realizations at a time; large ones window by window.
+        together = max(1, _VALUES_AT_ONCE // (self._count * self._grid.size))
         for batch, share in self._simulator.batches(numbers, compute, progress):
             tasks = [
-                (lanes, lane, window)
+                (lanes, which, window)
                 for lanes in batch
-                for lane in range(len(lanes.numbers))
+                for which in slices(len(lanes.numbers), together)
                 for window in range(len(self._windows))
             ]
-            yield from in_parallel(self._piece, share.each(tasks), compute.threads, share)
+            for pieces in in_parallel(self._pieces, share.each(tasks), compute.threads, share):
+                yield from pieces
 
-    def _piece(self, task: tuple[Lanes, int, int]) -> Piece:
-        lanes, lane, index = task
+    def _pieces(self, task: tuple[Lanes, slice, int]) -> list[Piece]:
+        lanes, which, index = task
+        found = self._simulator.scores(lanes, which, slice(*self._starts[index : index + 2]))
+        return [self._piece(lanes, lane, index, one) for lane, one in enumerate(found, which.start)]
+
+    def _piece(self, lanes: Lanes, lane: int, index: int, scores: np.ndarray) -> Piece:
         population, sites, window = self._population, self._simulator.sites, self._windows[index]
-        start, stop = self._starts[index : index + 2]
-        scores = self._simulator.scores(lanes, lane, slice(start, stop))
+        start = self._starts[index]
         values = population.restore(scores).astype(np.float32, copy=False)
         here = slice(*np.searchsorted(sites.holders, [window.start, window.stop]))
         columns = sites.rows[sites.holders[here]] - len(sites.samples) - start

@@ -9,6 +9,7 @@ import numpy as np
 from ..compute import slices
 from ..grid import Grid
 from ..kernels.keys import NOBODY, pack
+from ..matrices import matrix_power
 from ..progress import Progress
 from .sites import Sites
 
@@ -46,7 +47,7 @@ def nearest_offsets(
     """About count (level, row, column) offsets, nearest first, and their distance keys."""
     axes = (scaling * grid.steps)[:, : grid.dimensions]
     reach = np.zeros(3)  # cells spanned by a unit of search distance, along each axis
-    reach[: grid.dimensions] = np.sqrt(np.diag(np.linalg.inv(axes.T @ axes)))
+    reach[: grid.dimensions] = np.sqrt(np.diag(matrix_power(axes.T @ axes, -1, floor=1e-16)))
     most, distance = np.array(grid.shape[::-1]) - 1, 1 / reach.max()
     while True:
         half = np.minimum(np.ceil(reach * distance), most).astype(int)

@@ -15,7 +15,6 @@ from ..grid import Grid
 from ..kernels.layout import SPARE_ROWS, Step
 from ..kriging.search import Search
 from ..kriging.system import build_system
-from ..matrices import mix
 from ..progress import Progress
 from ..samples import Samples
 from ..variography.model import Model
@@ -25,6 +24,7 @@ from .steps import Stage, Stepper
 
 DEFAULT_SEED = 69069
 _PATH_STREAM, _NOISE_STREAM = 0, 1
+_MOST_LANES = 32  # with more, a field no longer fits the processor's cache
 _ROUND_BYTES = 24_000_000  # of weights computed between two sweeps
 _RESERVED_SHARE = 0.3  # of the budget, for the host program, writing and passing arrays
 _LAYOUT_BYTES = 40  # for each cell: its position, row, rank and place on the path
@@ -132,12 +132,13 @@ class Simulator:
                 for lanes in batch:  # free the memory even if the caller still holds the batch
                     del lanes.field
 
-    def scores(self, lanes: Lanes, lane: int, cells: slice) -> np.ndarray:
-        """(variables, active cells) float32 of one realization."""
-        factors = lanes.field[len(self.sites.samples) : -SPARE_ROWS][cells, :, lane]
-        scores = mix(self._system.mixing.astype(np.float32), np.ascontiguousarray(factors.T))
-        scores += self._means.astype(np.float32)[:, None]
-        return scores
+    def scores(self, lanes: Lanes, which: slice, cells: slice) -> np.ndarray:
+        """(realizations, variables, active cells) float32."""
+        rows = lanes.field[len(self.sites.samples) : -SPARE_ROWS][cells]
+        mixing, means = (
+            one.astype(np.float32, order="C") for one in (self._system.mixing, self._means)
+        )
+        return self._kernels.take_out(rows, which, mixing, means)
 
     def _steppers(self, route: int, progress: Progress) -> list[Stepper]:
         kernels, sites, search = self._kernels, self.sites, self._options.search
@@ -153,7 +154,7 @@ class Simulator:
     def _start(self, numbers: Sequence[int]) -> Lanes:
         sites, count = self.sites, len(self.sites.samples)
         shape = (len(sites.positions) + SPARE_ROWS, len(self._means), len(numbers))
-        values = np.zeros(shape, np.float32)
+        values = np.full(shape, 0, np.float32)  # untouched zero pages are slow to read, then write
         values[:count] = self._system.to_factors(sites.samples.values - self._means)[:, :, None]
         if self._exhaustive is not None:
             known = self._exhaustive[sites.rows >= 0] - self._means[-1]
@@ -169,9 +170,11 @@ class Simulator:
         progress: Progress,
     ) -> list[Lanes]:
         threads, sites = compute.threads, self.sites
-        batch = [
-            self._start(numbers[one]) for one in slices(len(numbers), -(-len(numbers) // threads))
+        rounds = -(-len(numbers) // (threads * _MOST_LANES))
+        groups = [
+            numbers[one] for one in slices(len(numbers), -(-len(numbers) // (threads * rounds)))
         ]
+        batch = list(in_parallel(self._start, groups, threads, progress))
         for order, (stage, stepper) in enumerate(zip(self._stages, steppers)):
             share = progress.span(order / len(steppers), (order + 1) / len(steppers))
             if stage.limit is not None:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..errors import InputError
-from ..matrices import whitening
+from ..matrices import nearest_semidefinite, whitening
 from ..progress import Progress
 from ..samples import Samples
 from .experimental import QUICK_PAIRS
@@ -64,5 +64,5 @@ def gather_evidence(
         whiten = whitening(covariance)[0]
         short = whiten @ np.tensordot(weights[:, 0, 0] / (distance + nearest), gamma, 1) @ whiten.T
         whiten = np.linalg.eigh(short)[1].T @ whiten
-    total = whiten @ covariance @ whiten.T
+    total = nearest_semidefinite(whiten @ covariance @ whiten.T)
     return Evidence(classes.lags, whiten @ gamma @ whiten.T, weights, total), np.linalg.inv(whiten)

@@ -1,7 +1,7 @@
 """The kernels in numba. Import this only through ``switch``, which guards against crashes."""
 
 from .search import PointIndex, add_cells
-from .sweep import sweep, sweep_bounded
+from .sweep import sweep, sweep_bounded, take_out
 from .systems import kriging_products, simulation_weights
 
 NAME = "numba"
@@ -14,4 +14,5 @@ __all__ = [
     "simulation_weights",
     "sweep",
     "sweep_bounded",
+    "take_out",
 ]

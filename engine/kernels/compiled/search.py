@@ -6,8 +6,10 @@ import numpy as np
 
 from ..keys import NOBODY
 from .jit import helper, kernel
+from .vectors import prefetch
 
 _LEAF = 12
+_AHEAD, _NEAR_ROWS = 3, 4  # the rows around a cell that comes soon are fetched from memory early
 
 
 class PointIndex:
@@ -146,6 +148,10 @@ def add_cells(
     chosen, others = np.empty(count + 1, np.int64), np.empty(count + 1, np.int64)
     for target in range(len(cells)):
         cell, limit = cells[target], before[target]
+        ahead = cells[min(target + _AHEAD, len(cells) - 1)]
+        for line in range(-_NEAR_ROWS, _NEAR_ROWS + 1):
+            prefetch(ranks, ahead + line * width)
+            prefetch(rows, ahead + line * width)
         level, row, column = cell // (height * width), cell // width % height, cell % width
         found = 0
         for offset in range(len(offsets)):

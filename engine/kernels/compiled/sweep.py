@@ -10,8 +10,10 @@ from ..layout import Step
 from ..plain.sweep import FAR_TAIL
 from .jit import helper, kernel
 from .vectors import SINGLES as LANES
-from .vectors import fma, if_less, load, splat, store
+from .vectors import fma, if_less, load, prefetch, splat, store
 
+_CELLS_PER_TRANSPOSE, _TILE = 16, 128
+_AHEAD = 2  # cells whose neighbors are being fetched from memory
 _STEP = "f4[:,:,::1], i4[::1], i4[:,::1], i8[::1], i8[::1], i8[::1], f4[:,:,:,::1], f4[:,:,:,::1]"
 
 
@@ -40,6 +42,34 @@ def sweep_bounded(
     return truncated
 
 
+def take_out(rows: np.ndarray, lanes: slice, mixing: np.ndarray, means: np.ndarray) -> np.ndarray:
+    scores = np.empty((lanes.stop - lanes.start, len(means), len(rows)), np.float32)
+    _take_out(rows, lanes.start, mixing, means, scores)
+    return scores
+
+
+@kernel("(f4[:,:,::1], i8, f4[:,::1], f4[::1], f4[:,:,::1])")
+def _take_out(
+    rows: np.ndarray, first: int, mixing: np.ndarray, means: np.ndarray, scores: np.ndarray
+) -> None:
+    """A tile of cells and lanes at a time, so that memory is passed through only once."""
+    cells, width, count = rows.shape
+    tile = np.empty((_TILE, LANES), np.float32)
+    for start in range(0, cells, _TILE):
+        size = min(_TILE, cells - start)
+        for k in range(0, len(scores), LANES):
+            for i in range(width):
+                for cell in range(size):
+                    total = splat(means[i])
+                    for j in range(width):
+                        factor = load(rows, ((start + cell) * width + j) * count + first + k)
+                        total = fma(splat(mixing[i, j]), factor, total)
+                    store(tile, cell * LANES, total)
+                for lane in range(min(LANES, len(scores) - k)):
+                    for cell in range(size):
+                        scores[k + lane, i, np.uint64(start + cell)] = tile[cell, lane]
+
+
 @kernel(f"({_STEP}, f4[:,::1])")
 def _sweep(
     field: np.ndarray,
@@ -55,32 +85,49 @@ def _sweep(
     _, width, count = field.shape
     _, groups, drawn, size = weights.shape
     members = width // groups
-    sources = np.empty(size, np.int64)
-    draws = np.zeros((groups * drawn, count + LANES), np.float32)
+    sources, each, stride = np.empty(size, np.int64), groups * drawn, count + LANES
+    draws = np.zeros((_CELLS_PER_TRANSPOSE * each, stride), np.float32)
     lane_numbers = np.empty(LANES, np.float32)
     for lane in range(LANES):
         lane_numbers[lane] = lane
     for cell in range(len(rows)):
-        for k in range(count):
-            for t in range(groups * drawn):
-                draws[t, k] = noise[k, np.uint64(cell * groups * drawn + t)]
+        own = cell % _CELLS_PER_TRANSPOSE
+        if own == 0:
+            for k in range(count):
+                for t in range(min(_CELLS_PER_TRANSPOSE, len(rows) - cell) * each):
+                    draws[t, k] = noise[k, np.uint64(cell * each + t)]
+        ahead = min(cell + _AHEAD, len(rows) - 1)
+        for slot in range(locations.shape[1]):
+            for offset in range(0, width * count + LANES - 1, LANES):
+                prefetch(field, locations[ahead, slot] * width * count + offset)
+        prefetch(field, rows[ahead] * width * count)
         for u in range(size):
             location = max(locations[cell, np.uint64(slots[u])], 0)
             sources[u] = (location * width + variables[u]) * count
         for group in range(groups):
             for t in range(drawn):
                 for k in range(0, count, LANES):
-                    shift, total = group * members * count + k, splat(np.float32(0))
-                    for u in range(size):
-                        weight = splat(weights[cell, group, t, u])
-                        total = fma(weight, load(field, sources[u] + shift), total)
+                    shift = group * members * count + k
+                    total = other = splat(np.float32(0))  # two sums, so that neither waits
+                    for u in range(1, size, 2):
+                        weight = splat(weights[cell, group, t, np.uint64(u - 1)])
+                        total = fma(weight, load(field, sources[np.uint64(u - 1)] + shift), total)
+                        weight = splat(weights[cell, group, t, np.uint64(u)])
+                        other = fma(weight, load(field, sources[np.uint64(u)] + shift), other)
+                    if size % 2:
+                        weight = splat(weights[cell, group, t, size - 1])
+                        total = fma(weight, load(field, sources[size - 1] + shift), total)
                     for r in range(t + 1):
-                        draw = load(draws, (group * drawn + r) * (count + LANES) + k)
-                        total = fma(splat(spread[cell, group, t, r]), draw, total)
+                        draw = load(draws, (own * each + group * drawn + r) * stride + k)
+                        other = fma(splat(spread[cell, group, t, r]), draw, other)
                     # Lanes past the last realization belong to other values and keep them.
                     at = (rows[cell] * width + wanted[t]) * count + shift
                     left = splat(np.float32(count - k))
-                    store(field, at, if_less(load(lane_numbers, 0), left, total, load(field, at)))
+                    store(
+                        field,
+                        at,
+                        if_less(load(lane_numbers, 0), left, total + other, load(field, at)),
+                    )
 
 
 @helper

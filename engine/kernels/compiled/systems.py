@@ -14,7 +14,7 @@ from ...variography.model import SAME_PLACE
 from ..layout import JITTER, Covariance, Neighborhoods
 from .jit import helper, kernel
 from .vectors import DOUBLES as LANES
-from .vectors import fma, if_less, load, scratch, splat, sqrt, store
+from .vectors import fma, if_less, load, prefetch, scratch, splat, sqrt, store
 
 _NUGGET, _SPHERICAL, _EXPONENTIAL, _GAUSSIAN = 0, 1, 2, 3
 
@@ -259,6 +259,11 @@ def _solve(
         for s in range(structures):
             _structure(shapes[s], scalings[s], block, lags, count, work, shares, s * stride)
         for group in range(groups):
+            for target in range(
+                first + LANES + group, min(first + 2 * LANES, len(targets)), groups
+            ):
+                for slot in range(count):  # the next targets' neighbors, while these are solved
+                    prefetch(positions, 3 * locations[target, slot])
             _assemble(matrix, shares, stride * LANES, pairs, factors[group], mask)
             for u in range(size):
                 variance = 0.0

@@ -25,7 +25,7 @@ class Vector(types.Type):
     @property
     def llvm(self) -> Any:
         return ir.VectorType(
-            ir.DoubleType() if self.width == DOUBLES else ir.FloatType(), self.width
+            ir.DoubleType() if self.scalar == types.float64 else ir.FloatType(), self.width
         )
 
 
@@ -117,3 +117,23 @@ def scratch(vectors: int) -> np.ndarray:
     """Zeroed room for that many vectors of doubles, starting on a cache line."""
     room = np.zeros((vectors + 1) * DOUBLES)
     return room[(-np.int64(room.ctypes.data) % 64) // 8 :]
+
+
+@intrinsic
+def prefetch(typing: Any, array: Any, index: Any) -> Any:
+    """Start fetching a flat index from memory. It is harmless outside the array."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        address, word = (
+            builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t),
+            ir.IntType(32),
+        )
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, word, word, word])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0i8")
+        builder.call(
+            function, [address, word(0), word(2), word(1)]
+        )  # to read, into level 2, as data
+        return context.get_dummy_value()
+
+    return types.none(array, types.intp), generate

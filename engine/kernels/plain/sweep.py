@@ -60,6 +60,12 @@ def sweep_bounded(
     return truncated
 
 
+def take_out(rows: np.ndarray, lanes: slice, mixing: np.ndarray, means: np.ndarray) -> np.ndarray:
+    """(lanes, variables, cells) scores from rows of a field; mixing and means are float32."""
+    factors = np.ascontiguousarray(rows[:, :, lanes].T)
+    return np.einsum("ij,kjm->kim", mixing, factors) + means[:, None]
+
+
 def _uniform(streams: np.ndarray, rows: np.ndarray, attempt: int) -> np.ndarray:
     """A number in (0, 1) for each stream, row and attempt, by the SplitMix64 mixing function."""
     counter = (rows.astype(np.uint64) << np.uint64(20)) + np.uint64(attempt)

@@ -1,4 +1,4 @@
-"""Cokriging systems, many at a time.
+"""Cokriging systems, many at a time, with the targets along the last axis of every array.
 
 K is the covariance between the unknowns and c that between them and the target. positions is
 (locations, 3) and targets (m, 3).
@@ -11,10 +11,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...compute import slices
+from ...matrices import mix
 from ...variography.model import SHAPES, correlation
 from ..layout import JITTER, Covariance, Neighborhoods
 
-_ENTRIES_AT_ONCE = 150_000  # keeps the matrices in the processor's cache
+_ENTRIES_AT_ONCE = 1_000_000
+#: LAPACK wins on larger systems. On small ones its threads cost more than the arithmetic.
+_MOST_FOR_COLUMNS = 110
 
 
 def simulation_weights(
@@ -29,10 +32,9 @@ def simulation_weights(
     weights = np.empty((*shape, len(near.slots)), np.float32)
     products = np.empty((*shape, len(wanted)))
     for part, group, left, right in _systems(positions, targets, near, model, np.zeros((1, 3))):
-        right = right[:, :, wanted]
-        solution = np.linalg.solve(left, right).transpose(0, 2, 1)
-        weights[part, group] = solution
-        products[part, group] = solution @ right
+        solution = _solve(left, right[wanted])
+        weights[part, group] = solution.transpose(2, 0, 1)
+        products[part, group] = np.einsum("aum,bum->abm", solution, right[wanted]).T
     return weights, products
 
 
@@ -51,13 +53,31 @@ def kriging_products(
     """
     groups, _, size, _ = model.sills.shape
     products = np.empty((len(targets), groups, 2 * size + 1, 2 * size + 1))
-    ones = near.variables[:, None] == np.arange(size)
+    ones = (near.variables == np.arange(size)[:, None])[:, :, None]
     for part, group, left, right in _systems(positions, targets, near, model, block):
-        used = near.used[part, :, None]
-        data = values[near.locations[part][:, near.slots], group * size + near.variables]
-        border = np.concatenate([right, ones * used, data[:, :, None] * used], axis=2)
-        products[part, group] = border.transpose(0, 2, 1) @ np.linalg.solve(left, border)
+        used = near.used[part].T
+        data = values[near.locations[part][:, near.slots], group * size + near.variables].T
+        border = np.concatenate([right, ones * used, (data * used)[None]])
+        products[part, group] = np.einsum("aum,bum->abm", _solve(left, border), border).T
     return products
+
+
+def _solve(left: np.ndarray, sides: np.ndarray) -> np.ndarray:
+    """K⁻¹ times (sides, U, m), by Cholesky's method on all targets at once. left is overwritten."""
+    if len(left) > _MOST_FOR_COLUMNS:
+        return np.linalg.solve(left.T, sides.T).T
+    sides = sides.copy()
+    for j in range(len(left)):
+        column = left[j:, j]
+        column -= np.einsum("ikm,km->im", left[j:, :j], left[j, :j])
+        scale = np.where(column[0] > 0, column[0], np.inf) ** -0.5
+        column *= scale
+        column[0] = scale
+        sides[:, j] = (sides[:, j] - np.einsum("akm,km->am", sides[:, :j], left[j, :j])) * scale
+    for j in reversed(range(len(left))):
+        sides[:, j] -= np.einsum("akm,km->am", sides[:, j + 1 :], left[j + 1 :, j])
+        sides[:, j] *= left[j, j]
+    return sides
 
 
 def _systems(
@@ -67,48 +87,47 @@ def _systems(
     model: Covariance,
     block: np.ndarray,
 ) -> Iterator[tuple[slice, int, np.ndarray, np.ndarray]]:
-    unknowns, slots = len(near.slots), near.locations.shape[1]
+    """For some targets and one group: K as (U, U, m), and c as (Q, U, m)."""
+    unknowns, slots, size = len(near.slots), near.locations.shape[1], model.sills.shape[2]
     first, second = np.tril_indices(slots)
     pair = np.zeros((slots, slots), dtype=int)
     pair[first, second] = pair[second, first] = np.arange(len(first))
-    pair = pair[np.ix_(near.slots, near.slots)]
+    # Row by row of K: which pair of variables, at which pair of slots.
+    index = (near.variables[:, None] * size + near.variables) * len(first)
+    index += pair[np.ix_(near.slots, near.slots)]
     diagonal = np.arange(unknowns)
     for part in slices(len(targets), _ENTRIES_AT_ONCE // unknowns**2):
-        lags = positions[near.locations[part]] - targets[part, None]
+        lags = np.ascontiguousarray((positions[near.locations[part]] - targets[part, None]).T)
         between, toward = _correlations(lags, first, second, model, block)
-        used = near.used[part]
+        used = near.used[part].T
         for group, sills in enumerate(model.sills):
-            if sills.shape[1] == 1:
-                left = (between @ sills[:, 0, 0]).take(pair, axis=1)
-            else:
-                entries = (between @ sills.reshape(len(sills), -1)).reshape(len(lags), -1)
-                size = sills.shape[1]
-                index = (pair * size + near.variables[:, None]) * size + near.variables
-                left = entries.take(index, axis=1)
-            right = np.einsum("mus,suq->muq", toward[:, near.slots], sills[:, near.variables])
+            entries = mix(sills.reshape(len(sills), -1).T, between)
+            left = entries.reshape(-1, lags.shape[-1]).take(index, axis=0)
+            right = np.einsum("sum,suq->qum", toward[:, near.slots], sills[:, near.variables])
             if not used.all():
-                left *= used[:, :, None] & used[:, None, :]
-                right *= used[:, :, None]
+                left *= used[:, None] & used
+                right *= used
             variances = np.diag(sills.sum(axis=0))[near.variables]
-            left[:, diagonal, diagonal] = variances * (1 + JITTER)
+            left[diagonal, diagonal] = variances[:, None] * (1 + JITTER)
             yield part, group, left, right
 
 
 def _correlations(
     lags: np.ndarray, first: np.ndarray, second: np.ndarray, model: Covariance, block: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """For each structure: (m, pairs of slots, S) between neighbors, and (m, N, S) to the target."""
-    between = np.empty((len(lags), len(first), len(model.shapes)))
-    toward = np.zeros((*lags.shape[:2], len(model.shapes)))
+    """From (3, N, m) lags: (S, pairs of slots, m) between neighbors and (S, N, m) to the target."""
+    between = np.zeros((len(model.shapes), len(first), lags.shape[-1]))
+    toward = np.zeros((len(model.shapes), *lags.shape[1:]))
     for index, (code, scaling) in enumerate(zip(model.shapes, model.scalings)):
-        scaled = lags @ scaling.T
-        square = np.zeros(between.shape[:2])
-        for axis in np.flatnonzero(scaled.any(axis=(0, 1))):
-            along = np.ascontiguousarray(scaled[:, :, axis])
-            difference = along.take(first, axis=1) - along.take(second, axis=1)
-            square += difference * difference
-        between[:, :, index] = correlation(SHAPES[code], np.sqrt(square))
+        scaled, square = mix(scaling, lags), between[index]
+        for along in scaled:
+            if along.any():
+                difference = along.take(first, axis=0)
+                difference -= along.take(second, axis=0)
+                square += np.square(difference, out=difference)
+        between[index] = correlation(SHAPES[code], np.sqrt(square, out=square))
         if SHAPES[code] != "nugget" or len(block) == 1:  # a nugget averages out over a block
-            apart = np.linalg.norm(scaled[:, :, None] - block @ scaling.T, axis=-1)
-            toward[:, :, index] = correlation(SHAPES[code], apart).mean(axis=-1)
+            for shift in block @ scaling.T:
+                apart = np.linalg.norm(scaled - shift[:, None, None], axis=0)
+                toward[index] += correlation(SHAPES[code], apart) / len(block)
     return between, toward
