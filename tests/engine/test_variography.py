@@ -1,0 +1,216 @@
+import copy
+
+import numpy as np
+import pytest
+
+from codasim.engine import InputError
+from codasim.engine.documents import format_document, parse_document
+from codasim.engine.population import Modeling, model_populations
+from codasim.engine.samples import Samples
+from codasim.engine.variography.experimental import Direction, experimental_variograms
+from codasim.engine.variography.fitting import fit_model, shares_of
+from codasim.engine.variography.model import Model, Structure, correlation, model_fault, repaired
+from codasim.engine.variography.modelfile import models_from_document, models_to_document
+from codasim.engine.variography.refitting import Locks, refit_model
+from support import gstat
+from support.data import PARTS, drawn_from, onupi, simple_model, tangled_model, with_gaps
+
+DOCUMENT = {
+    "format": "codasim-model",
+    "version": 1,
+    "variables": ["a", "b"],
+    "transform": "none",
+    "structures": [
+        {"type": "nugget", "sill": [[0.2, 0.04], [0.04, 0.2]]},
+        {
+            "type": "spherical",
+            "ranges": [500, 300, 150],
+            "angles": [30, 0, 0],
+            "sill": [[0.8, 0.48], [0.48, 0.8]],
+        },
+    ],
+}
+
+
+def fitted(samples):
+    return fit_model(samples, np.atleast_2d(np.cov(samples.values.T)))
+
+
+def test_rotation_gives_the_reference_gammas():
+    model = Model(("v",), (Structure("spherical", np.eye(1), (100, 40, 15), (30, 20, 10)),))
+    directions = np.array([[1, 0, 0], [0, 1, 0], [0, 0, 1], [1, 1, 1], [1, -1, 1]])
+    lags = 10 * directions / np.linalg.norm(directions, axis=1, keepdims=True)
+    assert model.variogram(lags).ravel() == pytest.approx(
+        [0.3330976, 0.4188878, 0.8101308, 0.3356904, 0.7124450], abs=1e-7
+    )
+
+
+def test_shapes_at_half_their_range():
+    found = [
+        1 - correlation(shape, np.array(0.5))
+        for shape in ("spherical", "exponential", "gaussian", "cubic")
+    ]
+    assert found == pytest.approx(
+        [0.6875, 1 - np.exp(-1.5), 1 - np.exp(-0.75), 7 / 4 - 35 / 32 + 7 / 64 - 3 / 512]
+    )
+
+
+@pytest.mark.parametrize("azimuths", [(), (0, 60, 135)])
+def test_variograms_equal_gstat(azimuths, tmp_path):
+    samples = drawn_from(tangled_model(), 150, (60, 50))
+    angles = f", alpha=c{azimuths}, tol.hor=20" if azimuths else ""
+    expected = gstat.table(
+        gstat.job(samples), f"variogram(g, width=4, cutoff=32{angles})", tmp_path
+    )
+    directions = [Direction(one, tolerance=20) for one in azimuths] or [Direction()]
+    for variogram in experimental_variograms(samples, 4, 8, directions):
+        own = expected[expected["dir.hor"] == (variogram.direction.azimuth or 0)]
+        for name, (i, j) in {"a": (0, 0), "c": (2, 2), "a.b": (0, 1), "b.c": (1, 2)}.items():
+            classes, reference = variogram.classes, own[own["id"] == name]
+            assert classes.gamma[:, i, j] == pytest.approx(reference["gamma"].to_numpy(), abs=1e-9)
+            assert classes.distance[:, i, j] == pytest.approx(
+                reference["dist"].to_numpy(), abs=1e-9
+            )
+            assert (
+                classes.pairs[:, i, j] * (1 if i == j else 2) == reference["np"]
+            ).all()  # it counts both ways
+
+
+def test_a_distance_on_an_edge_belongs_below_it_and_gaps_lose_only_their_pairs():
+    samples = Samples(
+        [[0, 0], [0.1, 0], [0.2, 0], [0.1 * 3, 0]],
+        [[0, 1], [1, np.nan], [3, 2], [7, 5]],
+        ("a", "b"),
+    )
+    classes = experimental_variograms(samples, 0.1, 3)[0].classes
+    assert classes.pairs[:, 0, 0].tolist() == [3, 2, 1] and classes.pairs[:, 0, 1].tolist() == [
+        1,
+        1,
+        1,
+    ]
+    assert classes.gamma[:, 0, 1] == pytest.approx([6, 1.5, 14])
+
+
+def test_thinning_many_pairs_keeps_the_variogram():
+    samples = drawn_from(simple_model(8), 2500, (100, 100))
+    exact, thinned = (
+        experimental_variograms(samples, 3, 10, most_pairs=most)[0].classes for most in (1e9, 1e5)
+    )
+    assert thinned.thinned and not exact.thinned and thinned.pairs.sum() < exact.pairs.sum() / 2
+    assert thinned.gamma == pytest.approx(exact.gamma, abs=0.12)
+
+
+def test_the_fit_recovers_a_planted_anisotropy():
+    planted = Model(
+        ("a",),
+        (
+            Structure("nugget", np.eye(1) * 0.15),
+            Structure("spherical", np.eye(1) * 0.85, (30, 10, 10), (60, 0, 0)),
+        ),
+    )
+    model = fitted(drawn_from(planted, 900, (120, 120)))
+    main = model.structures[int(shares_of(model).argmax())]
+    assert main.angles[0] == pytest.approx(60, abs=10)
+    assert main.ranges[:2] == pytest.approx((30, 10), rel=0.35)
+
+
+def test_the_fit_invents_no_anisotropy():
+    models = [fitted(drawn_from(simple_model(20, 0.2), 250, (100, 100), seed)) for seed in range(6)]
+    assert sum(one.structures[-1].ranges[0] != one.structures[-1].ranges[1] for one in models) <= 1
+
+
+def test_the_fit_finds_a_short_vertical_range():
+    planted = Model(
+        ("a",),
+        (
+            Structure("nugget", np.eye(1) * 0.1),
+            Structure("spherical", np.eye(1) * 0.9, (60, 60, 8)),
+        ),
+    )
+    ranges = fitted(drawn_from(planted, 900, (100, 100, 30))).structures[-1].ranges
+    assert 4 < min(ranges[:2]) / ranges[2] < 14
+
+
+def test_the_fit_is_stable_on_onupi():
+    table, curves = onupi(), []
+    for left_out in range(0, 32, 3):
+        rows = table.drop(left_out)
+        model = model_populations(
+            Samples(rows[["x", "y"]], rows[PARTS], tuple(PARTS), 100), Modeling()
+        )[0].model
+        assert len({*model.structures[-1].ranges}) == 1 and len(model.structures) <= 2
+        curves.append(np.trace(model.variogram(np.array([150.0, 0]))) / np.trace(model.total_sill))
+    assert np.std(curves) < 0.1
+
+
+@pytest.mark.parametrize(
+    "case", ["five", "three", "line", "twice", "gaps", "scales", "noise", "level"]
+)
+def test_awkward_data_get_a_legal_model_with_their_covariance(case):
+    samples = drawn_from(tangled_model(), {"five": 5, "three": 3}.get(case, 90), (50, 50))
+    points, values = samples.coordinates, samples.values
+    samples = {
+        "line": Samples(points[:, [0, 0]] * [1, 2], values, samples.names),
+        "twice": samples.with_values(values[:, [0, 0, 1]] * [1, 2, 1]),
+        "gaps": with_gaps(samples),
+        "scales": samples.with_values(values * [1e-6, 1, 1e6]),
+        "noise": samples.with_values(np.random.default_rng(0).normal(size=values.shape)),
+        "level": Samples(
+            np.column_stack([points, np.full(len(points), 250)]), values, samples.names
+        ),
+    }.get(case, samples)
+    (population,) = model_populations(samples, Modeling("none"))
+    assert model_fault(population.model) is None
+    assert np.diag(population.model.total_sill) == pytest.approx(
+        np.diag(population.covariance), rel=0.02
+    )
+
+
+def test_refit_moves_only_what_is_unlocked():
+    samples = drawn_from(simple_model(20, 0.2), 400, (100, 100))
+    start, covariance = simple_model(60, 0.3), samples.values.var(keepdims=True)
+    free = refit_model(start, [Locks(sill=True), Locks()], samples, covariance)
+    assert free.structures[0].sill == start.structures[0].sill
+    assert free.structures[1].ranges[0] == pytest.approx(22, rel=0.3)
+    held = refit_model(start, [Locks(), Locks(ranges=True)], samples, covariance)
+    assert held.structures[1].ranges == (60, 60, 60) and held.structures[0].sill != 0.3
+
+
+def test_a_model_survives_its_file_exactly():
+    model = tangled_model().with_sills(tangled_model().sills / 3)
+    read = models_from_document(
+        parse_document(format_document(models_to_document({None: model, "ore": model})))
+    )
+    assert (read["ore"].sills == model.sills).all() and read[None].structures[1].angles == (
+        30,
+        0,
+        0,
+    )
+
+
+@pytest.mark.parametrize(
+    ("structure", "key", "value", "message"),
+    [
+        (None, "version", 2, "codasim-model version 2"),
+        (None, "format", "other", '"format"'),
+        (None, "transform", "log", '"transform" is "log"'),
+        (None, "means", [0], '"means" must hold 2'),
+        (None, "structure", [], '"structure" is unknown'),
+        (1, "type", "linear", 'Structure 2: "type" is "linear"'),
+        (1, "ranges", [500, -1, 1], 'Structure 2: "ranges"'),
+        (1, "angle", [30], 'Structure 2: The key "angle"'),
+        (1, "sill", [[1, 2], [2, 1]], "Structure 2.* semi-definite"),
+        (0, "sill", [[1, 0.2], [0, 1]], "Structure 1.* symmetric"),
+        (0, "sill", [[1, "x"], [0]], 'Structure 1: "sill" must hold numbers'),
+    ],
+)
+def test_a_broken_model_names_its_key(structure, key, value, message):
+    document = copy.deepcopy(DOCUMENT)
+    (document if structure is None else document["structures"][structure])[key] = value
+    with pytest.raises(InputError, match=message):
+        models_from_document(document)
+
+
+def test_repair_keeps_the_direct_sills():
+    broken = Model(("a", "b"), (Structure("spherical", np.array([[1.0, 5], [5, 4]])),))
+    assert repaired(broken).sills[0] == pytest.approx(np.array([[1, 2], [2, 4]]))

@@ -1,0 +1,101 @@
+import pytest
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsPointXY,
+    QgsProject,
+    QgsRasterLayer,
+    QgsSettings,
+)
+from qgis.gui import QgsMapCanvas
+
+from codasim.algorithms.settings import stored_compute
+from codasim.ui.browser import RealizationBrowser
+from codasim.ui.settings_dialog import SettingsDialog
+from support.toolbox import layer_of, run, simulate_onupi, values_at
+
+
+@pytest.fixture
+def browse(qtbot, holes, settle):
+    def browse(source):
+        canvas = QgsMapCanvas()
+        canvas.setDestinationCrs(QgsCoordinateReferenceSystem("EPSG:4326"))
+        browser = RealizationBrowser(canvas)
+        qtbot.addWidget(browser)
+        layer = QgsProject.instance().addMapLayer(QgsRasterLayer(source, "result"))
+        browser.layers.setLayer(layer)
+        settle(browser.worker)
+        return browser, layer
+
+    return browse
+
+
+def test_sliding_keeps_one_color_scale(browse):
+    browser, layer = browse(simulate_onupi()["OUTPUT"])
+    browser.variables.setCurrentText("ash")
+    low = layer.renderer().classificationMin()
+    browser.realization.setValue(3)
+    assert (layer.name(), layer.renderer().band(), layer.renderer().classificationMin()) == (
+        "ash #4",
+        14,
+        low,
+    )
+
+
+def test_a_click_shows_the_cell_and_the_nearest_holes(browse, holes, settle):
+    path = simulate_onupi()["OUTPUT"]
+    browser, _ = browse(path)
+    to_canvas = QgsCoordinateTransform(
+        holes.crs(), QgsCoordinateReferenceSystem("EPSG:4326"), QgsProject.instance()
+    )
+    browser.pick(to_canvas.transform(QgsPointXY(362710, 824058)))
+    settle(browser.worker)
+    values, near = browser.picked
+    assert values.tolist() == values_at(path, [362710], [824058])[::4, 0].tolist()
+    assert (
+        near[0] == ("ONPE-31", pytest.approx(27, abs=0.01), 5.7)
+        and len(browser.canvas.figure.axes) == 2
+    )
+    browser.pick(QgsPointXY(9, 9))
+    settle(browser.worker)
+    assert browser.picked is None and "no value" in browser.status.text()
+
+
+def test_benches_and_variables_of_a_block_model(browse):
+    points = layer_of(
+        {
+            "x": [1, 5, 9, 3],
+            "y": [1, 9, 4, 6],
+            "z": [1, 3, 5, 2],
+            "v": [1.0, 2, 3, 5],
+            "w": [3.0, 1, 4, 2],
+        }
+    )
+    path = run(
+        "cosimulate", INPUT=points, FIELDS=["v", "w"], CELL_SIZE=2, BLOCK_HEIGHT=2, REALIZATIONS=3
+    )["OUTPUT"]
+    browser, layer = browse(f'NETCDF:"{path}":v')
+    browser.variables.setCurrentText("w")
+    browser.realization.setValue(1)
+    browser.bench.setValue(2)
+    assert layer.name() == "w #2, bench 5"
+    assert layer.dataProvider().sample(QgsPointXY(9, 3.9), layer.renderer().band())[0] == 4
+
+
+def test_a_layer_without_realizations_is_explained(browse):
+    browser, _ = browse(run("summarize", INPUT=simulate_onupi()["OUTPUT"])["OUTPUT"])
+    assert "no realizations" in browser.status.text() and not browser.realization.isEnabled()
+
+
+def test_settings_reach_the_algorithms(qtbot):
+    dialog = SettingsDialog()
+    qtbot.addWidget(dialog)
+    dialog.backend.setCurrentText("numpy")
+    dialog.threads.setValue(1)
+    dialog.memory.setValue(0.5)
+    try:
+        dialog.accept()
+        assert stored_compute().memory == 500_000_000
+        assert "Simulating with numpy on 1 thread" in simulate_onupi().log
+    finally:
+        QgsSettings().remove("codasim")
