@@ -10,7 +10,7 @@ import numpy as np
 
 from .composition.basis import Basis, choose_basis
 from .errors import InputError
-from .gaussian.declustering import sample_spacing, variable_weights
+from .gaussian.declustering import automatic_cell, variable_weights
 from .gaussian.transforms import Transform, fit_transform
 from .kriging.system import stabilized
 from .matrices import weighted_covariance, weighted_mean
@@ -88,7 +88,7 @@ def score(
         require_variation(samples, variables)
     cell_size = None
     if how.decluster and samples.weights is None:
-        cell_size = how.declustering_cell or sample_spacing(samples.coordinates)
+        cell_size = how.declustering_cell or automatic_cell(samples.coordinates)
     weights = variable_weights(variables, cell_size)
     if cell_size is not None:
         progress.note(
@@ -187,7 +187,10 @@ def settled_model(scored: Scored, given: Model | None, transform: str, progress:
                 "locations, so their cross variogram cannot be fitted. Give a model file."
             )
         progress.status("Fitting the variogram model")
-        model = replace(fit_model(scores, scored.covariance, progress), transform=transform)
+        model = replace(
+            fit_model(scores, scored.covariance, progress, raw=transform == "none"),
+            transform=transform,
+        )
         if model.structures[0].shape == "nugget" and shares_of(model)[0] > 0.8:
             progress.warn(
                 "The samples show almost no spatial continuity, so away from them the maps show "

@@ -143,7 +143,9 @@ class VariogramEditor(QDialog):
         if population is not None:
             self.worker.start(
                 tr("Fitting"),
-                lambda progress: fit_model(population.scores, population.covariance, progress),
+                lambda progress: fit_model(
+                    population.scores, population.covariance, progress, template.transform == "none"
+                ),
                 lambda model: self.show_model(replace(template, structures=model.structures)),
             )
 

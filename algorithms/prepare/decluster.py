@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ...engine.gaussian.declustering import sample_spacing, variable_weights
+from ...engine.gaussian.declustering import automatic_cell, variable_weights
 from ...engine.matrices import weighted_mean
 from ...engine.text import figure
 from .. import parameters as p
@@ -21,8 +21,8 @@ class Decluster(Algorithm):
         Weights each sample inversely to the number of samples in its cell, so that densely drilled
         areas do not dominate statistics. The weights average 1.
 
-        The automatic cell size is the spacing of a regular pattern that would leave gaps of the
-        same typical size.
+        The automatic cell size is a little under the spacing of a regular pattern that would leave
+        gaps of the same typical size.
     """
     numbers = (("CELL_SIZE_USED", "Cell size"),)
 
@@ -43,7 +43,7 @@ class Decluster(Algorithm):
     def execute(self, run: Run) -> None:
         layer = samples.read_fields(run, run.flag("USE_Z"))
         data, place = layer.samples, layer.sample_of_row
-        size = run.number("CELL_SIZE") or sample_spacing(data.coordinates)
+        size = run.number("CELL_SIZE") or automatic_cell(data.coordinates)
         weights = variable_weights(data.with_values(np.ones((len(data), 1)), ["any"]), size)
         means = weighted_mean(data.values, weights * data.sampled)
         run.progress.note(f"The cell size is {figure(size)}.")

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...engine.errors import InputError
-from ...engine.gaussian.declustering import sample_spacing, variable_weights
+from ...engine.gaussian.declustering import automatic_cell, variable_weights
 from ...engine.kriging.search import STRATEGIES
 from ...engine.progress import Progress
 from ...engine.samples import Samples, require_enough
@@ -174,7 +174,7 @@ class CosimulateConstrained(Algorithm):
             run, stream, layer.crs, Output("OUTPUT", needed=True, record=record)
         )
         weights = variable_weights(
-            data, sample_spacing(data.coordinates) if modeled.decluster else None
+            data, automatic_cell(data.coordinates) if modeled.decluster else None
         )
         found = reproduction_of(stack, data, weights, bound, progress.span(0.8, 0.9))
         run.results.update(

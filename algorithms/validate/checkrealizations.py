@@ -2,7 +2,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ...engine.gaussian.declustering import sample_spacing, variable_weights
+from ...engine.gaussian.declustering import automatic_cell, variable_weights
 from ...engine.validation import checks
 from ...engine.validation.statistics import draw_from
 from .. import parameters as p
@@ -46,7 +46,7 @@ class CheckRealizations(Algorithm):
         stack, progress = rasters.open_stack(run), run.progress
         stack.require_grades()
         data = samples.read_behind(run, stack)
-        weights = variable_weights(data, sample_spacing(data.coordinates))
+        weights = variable_weights(data, automatic_cell(data.coordinates))
         draw = draw_from(stack, progress.span(0, 0.3))
         progress.note(
             f"{len(draw.cases)} realizations are checked in {draw.values.shape[2]:,} random "

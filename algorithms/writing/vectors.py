@@ -89,7 +89,9 @@ def write_layer(
     fields = _fields(run, beside[0].fields if beside else [], converted, is_csv)
     long = [name for name in fields.names() if len(name) > _SHAPEFILE_NAME]
     if long and destination.lower().endswith(".shp"):
-        run.progress.warn(f"A shapefile shortens field names ({listed(long)}). Prefer a GeoPackage.")
+        run.progress.warn(
+            f"A shapefile shortens field names ({listed(long)}). Prefer a GeoPackage."
+        )
     rows = [list(row) for row in zip(*(values for _, values in converted.values()))]
     if beside:
         rows = [beside[0].rows[index] + row for index, row in zip(beside[1], rows)]

@@ -8,6 +8,7 @@ from ..samples import Samples
 
 _ORIGINS = 16
 _PROBES = 4000
+_TRIMS = 5
 _MOST_OUTLINE_POINTS = 5000
 #: On a square lattice the median distance to the nearest sample is 0.4 spacings.
 _SPACINGS_PER_MEDIAN_GAP = 2.5
@@ -32,7 +33,15 @@ def sample_spacing(coordinates: np.ndarray) -> float:
         faces = ConvexHull(points).equations[:_MOST_OUTLINE_POINTS]
         inside = (probes @ faces[:, :-1].T + faces[:, -1] <= 0).all(axis=1)
         probes = probes[inside] if inside.any() else probes
-    return _SPACINGS_PER_MEDIAN_GAP * float(np.median(cKDTree(points).query(probes)[0]))
+    gaps = cKDTree(points).query(probes)[0]
+    for _ in range(_TRIMS):  # undrilled bays inside the outline are not gaps between samples
+        gaps = gaps[gaps <= 2 * np.median(gaps)]
+    return _SPACINGS_PER_MEDIAN_GAP * float(np.median(gaps))
+
+
+def automatic_cell(coordinates: np.ndarray) -> float:
+    """A little under the spacing, so that a regular pattern keeps equal weights to its edge."""
+    return 0.8 * sample_spacing(coordinates)
 
 
 def cell_weights(coordinates: np.ndarray, cell_size: float) -> np.ndarray:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..gaussian.declustering import sample_spacing, variable_weights
+from ..gaussian.declustering import automatic_cell, variable_weights
 from ..progress import Progress
 from ..samples import Samples
 from ..stack import Stack
@@ -17,7 +17,7 @@ def misfits(stack: Stack, samples: Samples, progress: Progress) -> dict[str, np.
 
     In "misfit" each of the two counts equally: it is divided by its mean over the realizations.
     """
-    weights = variable_weights(samples, sample_spacing(samples.coordinates))
+    weights = variable_weights(samples, automatic_cell(samples.coordinates))
     draw = draw_from(stack, progress.span(0, 0.3), len(stack.cases))
     histogram = np.array(
         [

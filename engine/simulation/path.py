@@ -24,13 +24,14 @@ def multigrid_passes(
     Each box of 2, 4, 8... cells a side sends its first active cell to the coarser pass, so a thin
     seam that misses a regular lattice is still covered evenly.
     """
-    passes, shift = [], 1
+    passes, shift, starts = [], 1, generator.integers(0, grid.shape)
     while len(cells) > 1:
-        _, rows, columns = boxes = [((side - 1) >> shift) + 1 for side in grid.shape]
+        _, rows, columns = boxes = (((np.array(grid.shape) - 1 + starts) >> shift) + 1).tolist()
         first = np.full(int(np.prod(boxes)), -1, np.int32)
         for part in reversed(slices(len(cells), 1_000_000)):
             progress.check()
-            level, row, column = (i >> shift for i in np.unravel_index(cells[part], grid.shape))
+            index = np.unravel_index(cells[part], grid.shape)
+            level, row, column = ((one + start) >> shift for one, start in zip(index, starts))
             first[((level * rows + row) * columns + column)[::-1]] = np.arange(
                 part.stop - 1, part.start - 1, -1
             )

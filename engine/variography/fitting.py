@@ -13,6 +13,8 @@ from itertools import combinations
 
 import numpy as np
 
+from ..gaussian.transforms import fit_transform
+from ..matrices import weighted_covariance
 from ..progress import QUIET, Progress
 from ..samples import Samples
 from ..text import figure
@@ -20,6 +22,7 @@ from .evidence import gather_evidence, scales_of
 from .geometry import Knob, best_of, descend, plausible, unit_variograms
 from .likelihood import log_likelihood, sample_count
 from .model import Model, Structure
+from .nugget import with_cautious_nugget
 from .sills import direct_sills, goulard_voltz, scaled_to
 
 FEWEST_FOR_DETAIL = 60  # samples, for nested structures, smooth shapes or anisotropy in plan
@@ -110,8 +113,9 @@ class _Fitter:
         return _Candidate(structures, model, parameters, round(merit, 5))
 
 
-def fit_model(scores: Samples, covariance: np.ndarray, progress: Progress = QUIET) -> Model:
-    """A legal model whose total sill is the (variables, variables) covariance."""
+def _best_family(
+    scores: Samples, covariance: np.ndarray, progress: Progress
+) -> tuple[_Fitter, _Candidate]:
     fitter, detailed = _Fitter(scores, covariance, progress), len(scores) >= FEWEST_FOR_DETAIL
     families: list[tuple[str, ...]] = [("exponential",), ("spherical",)]
     if detailed:
@@ -120,11 +124,31 @@ def fit_model(scores: Samples, covariance: np.ndarray, progress: Progress = QUIE
     candidates.sort(key=lambda one: -one.merit)
     if detailed:
         candidates += [fitter.turned(one) for one in progress.span(0.6, 1).each(candidates[:2])]
-    best, count = max(candidates, key=lambda one: one.merit), len(scores.names)
+    return fitter, max(candidates, key=lambda one: one.merit)
+
+
+def fit_model(
+    scores: Samples, covariance: np.ndarray, progress: Progress = QUIET, raw: bool = False
+) -> Model:
+    """A legal model whose total sill is the (variables, variables) covariance.
+
+    For raw values, shapes and ranges come from their normal scores, so that a few extreme samples
+    do not decide them; the sills are always those of the values themselves.
+    """
+    if raw:
+        weights = scores.sampled.astype(float)
+        normal = fit_transform("normal_scores", scores, weights, progress)[1]
+        _, guide = _best_family(normal, weighted_covariance(normal.values, weights), progress)
+        fitter = _Fitter(scores, covariance, progress)
+        best = fitter.judged(guide.structures, guide.parameters)
+    else:
+        fitter, best = _best_family(scores, covariance, progress)
+    detailed, count = len(scores) >= FEWEST_FOR_DETAIL, len(scores.names)
     if detailed and 1 < count <= _MOST_VARIABLES_UNFACTORED and len(best.structures) > 2:
         unfactored = fitter.judged(best.structures, best.parameters + count * (count - 1) / 2, True)
         best = max(best, unfactored, key=lambda one: one.merit)
-    model = tidied(best.model, scores.dimensions)
+    model = with_cautious_nugget(best.model, scores, progress.muted()) if detailed else best.model
+    model = tidied(model, scores.dimensions)
     progress.note(
         f"The variogram model was fitted automatically: {describe(model, scores.dimensions)}."
     )

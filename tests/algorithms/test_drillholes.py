@@ -156,7 +156,9 @@ def test_the_seam_model_meets_the_holes(intercepts, tmp_path):
     assert thickness.min() >= 0 and bands(result["SIMULATED"]).min() >= 0
     assert np.abs(roof - floor - thickness).max() < 1e-4 and np.abs(roof + cover - 320).max() < 1e-4
     (x, y, _), table = vertices(intercepts).T, rows(intercepts)
-    assert np.nanmax(np.abs(values_at(result["OUTPUT"], x, y)[0] - table.thickness)) < 0.2  # a center is 1.4 m from its hole at most
+    assert (
+        np.nanmax(np.abs(values_at(result["OUTPUT"], x, y)[0] - table.thickness)) < 0.2
+    )  # a center is 1.4 m from its hole at most
     assert np.nanmax(np.abs(values_at(result["ROOF"], x, y)[0] - table.roof)) < 0.4
     assert (
         next(result["OUTLINE"].getFeatures()).geometry().area()
