@@ -80,6 +80,76 @@ def browse(menu):
     shoot(iface.mainWindow(), "browser")
 
 
+def print_sheets(menu):
+    import processing
+
+    folder, holes = Path(os.environ["CODASIM_SHOTS"]), layer("Onupi samples")
+    given = {"INPUT": layer("moisture E-type"), "HOLES": holes, "BOUNDARY": layer("Onupi boundary")}
+    processing.run(
+        "codasim:maplayout",
+        {
+            **given,
+            "TITLE": "Onupi coal",
+            "ORIENTATION": 2,
+            "DPI": 80,
+            "OUTPUT": str(folder / "layout.png"),
+        },
+    )
+    expect(QgsProject.instance().layoutManager().layoutByName("Onupi coal"), "there is a layout")
+
+
+def resources(menu):
+    """The second tutorial, through the layers that each step loads."""
+    import processing
+
+    def step(algorithm, *outputs, **given):
+        wanted = dict.fromkeys(["OUTPUT", *outputs], "TEMPORARY_OUTPUT")
+        return processing.runAndLoadResults(f"codasim:{algorithm}", {**wanted, **given})
+
+    tables = {
+        "COLLARS": layer("Onupi collar"),
+        "SURVEYS": layer("Onupi survey"),
+        "INTERVALS": layer("Onupi assay"),
+    }
+    step("compositeseam", **tables, CRS="EPSG:32632")
+    grid = {"INPUT": layer("Seam intercepts"), "BOUNDARY": layer("Onupi boundary"), "CELL_SIZE": 10}
+    step("seammodel", "ROOF", "OVERBURDEN", "SIMULATED", **grid)
+    grades = step("simulatecompositions", **grid, PARTS=PARTS)["OUTPUT"]
+    mass = {
+        "INPUT": grades,
+        "VARIABLE": "fixed_carbon",
+        "THICKNESS_RASTER": layer("thickness #1"),
+        "DENSITY": 1.3,
+    }
+    curves = step("gradetonnage", **mass)["OUTPUT"]
+    step("classify", "POLYGONS", INPUT=grades, SAMPLES=grid["INPUT"])
+    expect(layer("Class polygons").renderer().type() == "categorizedSymbol", "classes are colored")
+    rules = {
+        "CONDITIONS": "fixed_carbon >= 33; thickness >= 0.5; overburden < 35",
+        "DILUTION": 10,
+        "RECOVERY": 90,
+    }
+    table = step(
+        "resourcereport",
+        **mass,
+        **rules,
+        CLASSES=layer("class"),
+        OVERBURDEN=layer("overburden estimate"),
+    )["OUTPUT"]
+    picture = str(Path(os.environ["CODASIM_SHOTS"]) / "resource-sheet.png")
+    sheet = {
+        "INPUT": layer("class"),
+        "HOLES": grid["INPUT"],
+        "VARIABLE": "fixed carbon (%)",
+        "TITLE": "Onupi resources",
+        "DPI": 80,
+    }
+    processing.run(
+        "codasim:resourcesheet",
+        {**sheet, "GRADE_TONNAGE": curves, "RESOURCES": table, "OUTPUT": picture},
+    )
+
+
 def edit(menu):
     editor = menu.edit_variograms()
     editor.data.choose(PARTS)
@@ -130,7 +200,7 @@ def walk():
     print(f"Loading the plugin took {qgis.utils.plugin_times['codasim']}")
     menu = qgis.utils.plugins["codasim"]._menu
     menu.open_example()
-    for step in (simulate, browse, edit, open_models):
+    for step in (simulate, browse, print_sheets, edit, resources, open_models):
         step(menu)
     for name, dialog in (("settings", menu.edit_settings()), ("help", menu.show_help())):
         if os.environ.get("CODASIM_EVERY_SHOT"):

@@ -1,0 +1,55 @@
+"""The two promises: scripts keep working, and stored files keep opening.
+
+The files in tests/released are never rewritten; a new format version adds its own.
+"""
+
+import json
+
+import numpy as np
+import pytest
+from qgis.core import QgsProcessingException
+from reference import interface
+from standalone import ROOT
+
+from support.toolbox import bands, gdal, rows, run, simulate_onupi
+
+RELEASED = ROOT / "tests" / "released"
+
+
+def test_names_and_orders_of_the_last_release_still_hold():
+    current = interface()
+    for name, frozen in json.loads((RELEASED / "interface.json").read_text()).items():
+        if name.endswith(("options", "arguments")):
+            assert current[name].startswith(frozen), name
+        else:
+            assert set(frozen.split()) <= set(current[name].split()), name
+
+
+def test_a_version_1_model_repeats_its_realizations():
+    again = simulate_onupi(MODEL=str(RELEASED / "model-1.json"), CELL_SIZE=100, REALIZATIONS=2)
+    np.testing.assert_allclose(
+        bands(again["OUTPUT"]), bands(RELEASED / "realizations-1.tif"), atol=0.02
+    )
+
+
+def test_version_1_rasters_and_basis_open_whole():
+    stored = bands(RELEASED / "realizations-1.tif")
+    assert run("sumofparts", INPUT=str(RELEASED / "realizations-1.tif"))["MAX_DEVIATION"] < 1e-3
+    assert (
+        bands(run("extract", INPUT=str(RELEASED / "realizations-1.tif"), VARIABLE="ash")["OUTPUT"])
+        == stored[1::4]
+    ).all()
+    parts = run(
+        "backtransform", INPUT=str(RELEASED / "balances-1.nc"), BASIS=str(RELEASED / "basis-1.json")
+    )
+    table = rows(run("blockpoints", INPUT=parts["OUTPUT"], REALIZATION="2")["OUTPUT"])
+    assert np.abs(table - [12.2, 9, 40.5, 38.3]).max(axis=1).min() < 1e-4, "one block holds ONPE-01"
+
+
+def test_a_newer_raster_is_refused_by_name(tmp_path):
+    newer = str(tmp_path / "newer.tif")
+    gdal.Translate(
+        newer, str(RELEASED / "realizations-1.tif"), metadataOptions=["CODASIM_FORMAT=2"]
+    )
+    with pytest.raises(QgsProcessingException, match="codasim-raster version 2"):
+        run("summarize", INPUT=newer)
