@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import json
-import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
@@ -16,10 +15,12 @@ from .. import __version__
 from ..engine.compute import Compute
 from ..engine.errors import InputError
 from ..engine.progress import Progress
+from ..engine.typed import typed_list
 from .settings import stored_compute
 from .writing.staging import Staging
 
 Option = TypeVar("Option")
+_EARLIER = "From an earlier step: "
 
 
 def is_null(value: Any) -> bool:
@@ -149,18 +150,9 @@ class Run:
         return options[self._get("Enum", name)] if self.given(name) else options[0]
 
     def numbers(self, name: str) -> list[float]:
-        """A typed list such as "10, 12.5, 15" or "10; 12,5; 15"."""
-        text = self.text(name).replace("−", "-")
-        items = text.replace(",", ".").split(";") if ";" in text else re.split(r"[,\s]+", text)
-        try:
-            values = [float(item) for item in items if item.strip()]
-        except ValueError:
-            values = [float("nan")]
-        if not all(abs(value) < float("inf") for value in values):
-            raise InputError(
-                f'"{self.label(name)}" is "{text}". Type numbers such as 10, 12.5, 15.'
-            )
-        return values
+        if not self.given(name):
+            return []
+        return typed_list(self.text(name), self.label(name), self.progress)
 
     def path(self, name: str) -> str:
         return str(self._get("File", name)) if self.given(name) else ""
@@ -248,10 +240,17 @@ class Run:
             **self.record,
             "PARAMETERS": json.dumps(settings, ensure_ascii=False),
             "HISTORY": json.dumps(history, ensure_ascii=False),
-            "NOTES": json.dumps(
-                json.loads(self.record.get("NOTES", "[]"))
-                + self.progress.warnings
-                + self.progress.notes,
-                ensure_ascii=False,
+            "NOTES": self._extended("NOTES", self.progress.notes),
+            "WARNINGS": self._extended(
+                "WARNINGS", [text.removeprefix(_EARLIER) for text in self.progress.warnings]
             ),
         }
+
+    def _extended(self, key: str, texts: list[str]) -> str:
+        earlier = json.loads(self.record.get(key, "[]"))
+        return json.dumps(list(dict.fromkeys(earlier + texts)), ensure_ascii=False)
+
+    def repeat_warnings(self, record: Mapping[str, str]) -> None:
+        """Those of the steps that made an input."""
+        for text in json.loads(record.get("WARNINGS", "[]")):
+            self.progress.warn(_EARLIER + text)

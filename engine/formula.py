@@ -43,11 +43,14 @@ class Formula:
         self.names: list[str] = []
         if len(self._tokens) > _MOST_TOKENS or text.count("(") > 100:
             raise InputError("The formula is too long. Compute it in two steps.")
+        is_lone = len(self._tokens) == 1
         self._term = self._chain("+-")
         if self._tokens:
             raise InputError(f'The formula has "{self._tokens[-1]}" where an operator should be.')
         if not self.names:
             raise InputError(f"The formula uses no variable. Use one of: {listed(variables, 30)}.")
+        #: The variable, if the formula is nothing else.
+        self.lone_name = self.names[0] if is_lone else None
 
     def __call__(self, values: Mapping[str, np.ndarray]) -> np.ndarray:
         """NaN where the result is not a finite number."""
@@ -92,6 +95,8 @@ class Formula:
             if function.nin == 2:
                 self._expect(",")
                 arguments.append(self._chain("+-"))
+                while self._accept(","):
+                    arguments = [_applied(function, *arguments), self._chain("+-")]
             self._expect(")")
             return _applied(function, *arguments)
         name = word[1:-1].replace('""', '"') if len(word) > 1 and word[0] == '"' else word

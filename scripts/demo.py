@@ -40,9 +40,11 @@ def main(folder: Path) -> None:
         "BOUNDARY": layers["boundary"],
         **{name: str(folder / file) for name, file in outputs.items()},
     }
-    processing.runAndLoadResults("codasim:simulatecompositions", parameters, feedback=Log())
+    result = processing.runAndLoadResults(
+        "codasim:simulatecompositions", parameters, feedback=Log()
+    )
     sheet = {
-        "INPUT": parameters["ETYPE"],
+        "INPUT": result["ETYPE"],
         "HOLES": layers["samples"],
         "BOUNDARY": layers["boundary"],
     }

@@ -1,6 +1,9 @@
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from ...engine.composition.basis import choose_basis
 from .. import parameters as p
@@ -37,5 +40,6 @@ class Ilr(Algorithm):
         basis = choose_basis(layer.samples, run.text("SBP"), run.progress)
         balances = basis.to_balances(layer.rows.values)
         write_beside(run, "OUTPUT", layer.features, layer.kept, dict(zip(basis.names, balances.T)))
-        write_document(run, "BASIS", basis.to_document())
+        ranges = np.percentile(balances, [0, 100], axis=0).T
+        write_document(run, "BASIS", replace(basis, ranges=ranges).to_document())
         run.results["BALANCES"] = ";".join(basis.names)

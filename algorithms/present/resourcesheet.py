@@ -58,11 +58,19 @@ class ResourceSheet(printing.LayoutAlgorithm):
     def execute(self, run: Run) -> None:
         stack, curves = rasters.open_stack(run), read_features(run, "GRADE_TONNAGE")
         table = {name: curves.column(name, codes=False).values for name in ("cutoff", *_CURVES)}
-        rows = _rows(read_features(run, "RESOURCES"))
+        resources = read_features(run, "RESOURCES")
+        rows = _rows(resources)
+        assumed = (
+            "".join(resources.texts("assumed")) if "assumed" in resources.fields.names() else ""
+        )
         content = printing.content_of(
             run, stack, stack.variables[:1], [(stack.cases[0], printing.chosen_level(run, stack))]
         )
-        content = replace(content, note=f"{content.note} {QUALIFIED}")
+        content = replace(
+            content,
+            title=run.text("TITLE") or "Resources",
+            note=f"{assumed} {content.note} {QUALIFIED}".strip(),
+        )
         size, landscape = printing.page_choice(run)
         page = Page(
             *PAGES[size][:: -1 if (content.aspect > 0.8 if landscape is None else landscape) else 1]
@@ -93,7 +101,7 @@ class ResourceSheet(printing.LayoutAlgorithm):
             layout,
             boxes[0],
             "chart caption",
-            "Grade and tonnage, with the middle 80% of the realizations",
+            "By cut-off alone, with the middle 80% of the realizations",
             9.5 * zoom,
             True,
         )
@@ -103,7 +111,14 @@ class ResourceSheet(printing.LayoutAlgorithm):
             tonnage_chart({"": table}, run.text("VARIABLE"), "", contained=False),
             run.integer("DPI"),
         )
-        add_label(layout, boxes[2], "table caption", "Resources by class", 9.5 * zoom, True)
+        add_label(
+            layout,
+            boxes[2],
+            "table caption",
+            "By class, under the ore conditions",
+            9.5 * zoom,
+            True,
+        )
         add_table(layout, boxes[3], ["Class", *_COLUMNS.values()], rows, 8.5 * zoom)
         publisher.publish(layout)
 

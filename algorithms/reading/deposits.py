@@ -131,7 +131,7 @@ def _number_or_raster(
     if run.given(f"{name}_RASTER"):
         if run.number(name):
             run.progress.note(f"The {name.lower()} comes from its raster; the number is not used.")
-        return open_aligned(run, f"{name}_RASTER", stack)
+        return open_aligned(run, f"{name}_RASTER", stack, name.lower())
     value = run.number(name) or otherwise
     if value is None:
         raise InputError(f"Tonnes need a {name.lower()}. Give a number above zero, or a raster.")
@@ -142,6 +142,8 @@ def read_deposit(run: Run, stack: StoredStack, variable: str, relative: bool = F
     """relative is for uses in which only ratios of tonnes count, so nothing needs to be given."""
     grid, tell = stack.grid, run.progress.muted() if relative else run.progress
     stack.require_grades()
+    if not relative:
+        run.repeat_warnings(stack.record)
     if distorts(stack.crs):
         raise InputError(
             f'"{stack.name}" is in {crs_name(stack.crs)}, which distorts areas. Use a local '
@@ -209,7 +211,7 @@ def read_whole(run: Run, stack: StoredStack, variable: str) -> float:
 def read_pit(run: Run, stack: StoredStack, relative: bool = False) -> Pit:
     variable = read_variable(run, stack)
     overburden, roof = (
-        open_aligned(run, name, stack) if run.given(name) else None
+        open_aligned(run, name, stack, name.lower()) if run.given(name) else None
         for name in ("OVERBURDEN", "ROOF")
     )
     conditions = parse_conditions(run.text("CONDITIONS"), stack.variables)
@@ -228,11 +230,46 @@ def read_pit(run: Run, stack: StoredStack, relative: bool = False) -> Pit:
     )
     if run.offers("DILUTION"):
         run.progress.note(
-            f"Dilution is {100 * mining.dilution:.4g}% of ore plus waste, at a {variable} grade "
-            f"of {mining.waste_grade:g}; {100 * mining.recovery:.4g}% of that mixture is "
+            f"Dilution is {100 * mining.dilution:.4g}% of ore plus waste, with {variable} "
+            f"at {mining.waste_grade:g}; {100 * mining.recovery:.4g}% of that mixture is "
             "recovered."
         )
+    _check_mining(run, stack, mining)
     return Pit(read_deposit(run, stack, variable, relative), mining)
+
+
+def warn_beyond_whole(run: Run, stack: StoredStack, what: str, grade: float) -> None:
+    if stack.part_of and grade > stack.part_of:
+        run.progress.warn(
+            f'{what} is above any possible grade: those of "{stack.name}" are parts of '
+            f"{figure(stack.part_of)}. Check its unit."
+        )
+
+
+def _check_mining(run: Run, stack: StoredStack, mining: Mining) -> None:
+    if mining.waste_grade > (stack.part_of or np.inf):
+        raise InputError(
+            f"A waste grade of {mining.waste_grade:g} is impossible: the grades of "
+            f'"{stack.name}" are parts of {stack.part_of:g}. Give it in that unit.'
+        )
+    for one in mining.conditions:
+        name = one.formula.lone_name
+        if name in stack.variables:
+            warn_beyond_whole(run, stack, f'The limit in "{one.text}"', one.limit)
+        if (
+            name == mining.variable
+            and one.is_ceiling
+            and mining.dilution
+            and not mining.waste_grade
+        ):
+            run.progress.warn(
+                f"The waste is taken to hold no {name}, so dilution improves the ore. Give the "
+                "grade of the waste."
+            )
+    if 0 < mining.recovery <= 0.01:
+        run.progress.warn(
+            f"The recovery is in percent, so only {mining.recovery:.2%} of the ore is won."
+        )
 
 
 def read_polygons(run: Run, stack: StoredStack) -> tuple[list[str], np.ndarray] | None:

@@ -7,9 +7,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from ...engine.drillholes.seam import SURFACES
 from ...engine.errors import InputError
-from ...engine.simulation.companions import Shifted, lines_up
-from ...engine.stack import ArrayStack, Stack, bands_of
+from ...engine.simulation.companions import Cases, Shifted, lines_up
+from ...engine.stack import GRADES, ArrayStack, Stack, bands_of
 from ...engine.text import listed
 from .. import parameters as p
 from ..run import Run
@@ -17,7 +18,7 @@ from .geotiff import RasterStack
 from .netcdf import BlockStack, file_of, is_block_model
 from .stored import StoredStack
 
-_INHERITED = ("SEED", "MODEL", "FOOTPRINT", "HISTORY", "NOTES", "CONVERTED")
+_INHERITED = ("SEED", "MODEL", "FOOTPRINT", "HISTORY", "NOTES", "WARNINGS", "UNITS", "CONVERTED")
 
 
 def stack_input(
@@ -166,12 +167,15 @@ def read_selection(run: Run, stack: StoredStack, first_only: bool = False) -> li
     return [stack.number(band.variable, band.case) for band in bands]
 
 
-def open_aligned(run: Run, parameter: str, main: StoredStack) -> Stack:
+def open_aligned(run: Run, parameter: str, main: StoredStack, meant: str = "") -> Stack:
     """A second input on the main one's cells, or on its columns if it is a map beside blocks.
 
-    A single map on another grid is resampled; realizations must match.
+    A single map on another grid is resampled; realizations must match. meant says what
+    it must hold, where that is no grade.
     """
     other = open_stack(run, parameter, need_names=False)
+    if meant:
+        _require_content(run, parameter, other, meant)
     if not other.has_realizations and len(other.bands) > 1:
         run.progress.note(
             f'Of "{other.name}", the first band is used: {other.bands[0].description}.'
@@ -187,13 +191,19 @@ def open_aligned(run: Run, parameter: str, main: StoredStack) -> Stack:
         if difference:
             raise InputError(
                 f'"{other.name}" is on another grid than "{main.name}": {difference}. Make both '
-                "with the same extent and cell size."
+                "with the same extent and cell size, or average both to the same blocks."
             )
         if len(other.variables) > 1:
             raise InputError(
                 f'"{other.name}" holds {listed(other.variables)}. Extract the one that is meant '
                 "first."
             )
+        if main.has_realizations and main.cases != other.cases and {*main.cases} <= {*other.cases}:
+            run.progress.note(
+                f'Of "{other.name}", the realizations with the numbers of the input are used: '
+                f"{listed(main.cases)}."
+            )
+            return Cases(fitted, main.cases)
         return fitted
     if difference:
         run.progress.warn(f'"{other.name}" is on another grid ({difference}), and was resampled.')
@@ -201,3 +211,15 @@ def open_aligned(run: Run, parameter: str, main: StoredStack) -> Stack:
     else:
         values = fitted.read([0])
     return ArrayStack(grid, bands_of(other.variables[:1], ["value"]), values)
+
+
+def _require_content(run: Run, parameter: str, stack: StoredStack, meant: str) -> None:
+    """Refuse a raster whose own labels say that it is something else."""
+    band = stack.bands[0]
+    is_value = band.realization or band.case in GRADES or str(band.case).startswith("q")
+    is_other = band.variable != meant and band.variable in (*SURFACES, "class")
+    if stack.part_of or is_other or not is_value:
+        raise InputError(
+            f'"{run.label(parameter)}" is "{stack.name}", which holds {band.description}. Choose '
+            f"a raster of the {meant}."
+        )

@@ -162,9 +162,15 @@ def read_composition(
         [np.where(one.below, -np.abs(one.values), one.values) for one in columns]
     )
     labels = _labels(run, features, ledger)
+    units = run.text("UNITS")
+    if units:
+        run.record["UNITS"] = units
+    elif like is not None and "UNITS" in run.record and features.fields.lookupField(REST) < 0:
+        units = run.record["UNITS"]
+        run.progress.note(f'"{features.name}" is read with the units given earlier: {units}.')
     how = Preparation(
         total,
-        run.text("UNITS"),
+        units,
         _limits(run, names),
         rest,
         run.choice("INCOMPLETE", (False, True)),

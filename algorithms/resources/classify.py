@@ -146,6 +146,11 @@ def _by_distance(
     holes = samples.read_places(run, "SAMPLES", stack.crs, grid.dz is not None)
     if holes.holes is None and grid.dz is not None:
         raise InputError("In 3D the holes must be told apart. Choose the hole id field.")
+    if grid.dz is not None and len(np.unique(np.asarray(holes.holes))) == len(holes.coordinates):
+        run.progress.warn(
+            "Each hole is a single point, and distances are measured to it. If these are collars, "
+            "choose the composites instead."
+        )
     models = (
         models_from_document(json.loads(stack.record["MODEL"])).values()
         if "MODEL" in stack.record

@@ -92,6 +92,8 @@ class GradeTonnage(Algorithm):
         cutoffs = run.numbers("CUTOFFS") or default_cutoffs(
             survey(stack, [stack.number(variable, case) for case in stack.cases[:5]])[0]
         )
+        if run.given("CUTOFFS"):
+            deposits.warn_beyond_whole(run, stack, f"The cut-off {max(cutoffs):g}", max(cutoffs))
         middle = 0.45 if run.given("OTHER") else 0.9
         curves = grade_tonnage(
             deposit,

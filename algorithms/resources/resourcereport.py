@@ -8,6 +8,7 @@ from ...engine.composition.totals import unit_name
 from ...engine.errors import InputError
 from ...engine.resources.classification import CLASS_NAMES, UNCLASSIFIED
 from ...engine.resources.inventory import NO_ELEVATION, SLICE, TOTAL, Inventory, take_inventory
+from ...engine.resources.mining import Pit
 from ...engine.simulation.companions import Shifted, lines_up
 from ...engine.stack import Stack
 from ...engine.text import figure, round_number
@@ -92,11 +93,22 @@ class ResourceReport(Algorithm):
             "name": np.array([names[key] for key in keys]),
             **inventory.table(keys),
         }
-        write_layer(run, "OUTPUT", table)
+        assumed = [_assumptions(run, pit)] + [""] * (len(keys) - 1)
+        write_layer(run, "OUTPUT", {**table, "assumed": np.array(assumed, dtype=object)})
         run.results["TONNES"] = float(table["tonnes_mean"][0])
         run.progress.status(QUALIFIED)
         if run.destination("REPORT"):
             _report(run, stack, inventory, table, classes)
+
+
+def _assumptions(run: Run, pit: Pit) -> str:
+    """In the table, so that they travel with it to a printed sheet."""
+    mining, density = pit.mining, pit.deposit.density
+    return (
+        f"Ore: {run.text('CONDITIONS') or 'all cells'}. Density: "
+        f"{'a raster' if isinstance(density, Stack) else f'{density:g} t/m³'}. Dilution "
+        f"{100 * mining.dilution:.4g}%, recovery {100 * mining.recovery:.4g}%."
+    )
 
 
 def _codes(run: Run, stack: StoredStack, classes: StoredStack | None) -> np.ndarray:

@@ -2,13 +2,19 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
+
+from ...engine.composition.basis import Basis
 from ...engine.simulation.summaries import back_transformed
+from ...engine.text import figure
 from .. import parameters as p
 from ..base import Algorithm
 from ..reading import rasters
 from ..reading.documents import read_basis
+from ..reading.stored import StoredStack
 from ..run import Run
 from ..writing.rasters import write_stream
+from ..writing.styles import survey
 
 
 class BackTransform(Algorithm):
@@ -24,7 +30,23 @@ class BackTransform(Algorithm):
         ]
 
     def execute(self, run: Run) -> None:
-        stack = rasters.open_stack(run)
-        write_stream(
-            run, back_transformed(stack, read_basis(run.path("BASIS")), run.progress), stack.crs
-        )
+        stack, basis = rasters.open_stack(run), read_basis(run.path("BASIS"))
+        stream = back_transformed(stack, basis, run.progress)
+        _warn_if_foreign(run, stack, basis)
+        write_stream(run, stream, stack.crs)
+
+
+def _warn_if_foreign(run: Run, stack: StoredStack, basis: Basis) -> None:
+    """Every basis calls its balances ilr1, ilr2 and so on, so only their values can tell."""
+    if basis.ranges is None:
+        return
+    for name, (low, high) in zip(basis.names, basis.ranges):
+        values = survey(stack, [stack.number(name, stack.cases[0])])[0]
+        if len(values) and not low - 1e-4 <= np.median(values) <= high + 1e-4:
+            run.progress.warn(
+                f"The basis file seems to belong to other balances, which makes the parts wrong. "
+                f"Its samples have {name} from {figure(low)} to {figure(high)}, and the raster's "
+                f"median is {figure(float(np.median(values)))}. Use the file that was written "
+                "with these balances."
+            )
+            return

@@ -63,10 +63,12 @@ class Summarize(Algorithm):
             run.progress.note(
                 "These are not the parts of a composition, so the E-type is the arithmetic mean."
             )
-        unit = rasters.unit_record(stack)
+        unit, quantiles = rasters.unit_record(stack), run.numbers("QUANTILES")
+        if 0 < max(quantiles, default=0) < 1:
+            run.progress.warn("Quantiles are in percent: the median is 50, not 0.5.")
         write_stream(
             run,
-            summarize(stack, run.numbers("QUANTILES"), cutoff, run.compute, run.progress),
+            summarize(stack, quantiles, cutoff, run.compute, run.progress),
             stack.crs,
             Output("OUTPUT", lambda band: band.statistic == ETYPE, record=unit),
             Output("UNCERTAINTY", lambda band: band.statistic != ETYPE, shown=False, record=unit),

@@ -93,7 +93,9 @@ class Report:
                     f"{step['algorithm']}: "
                     + "; ".join(f"{key} = {value}" for key, value in step["parameters"].items())
                 )
-            self._list(json.loads(record.get("NOTES", "[]")))
+            self._list(
+                text for key in ("WARNINGS", "NOTES") for text in json.loads(record.get(key, "[]"))
+            )
 
     def _list(self, texts: Iterable[str]) -> None:
         self._parts.append(f"<ul>{''.join(f'<li>{escape(text)}</li>' for text in texts)}</ul>")

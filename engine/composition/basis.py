@@ -19,9 +19,12 @@ FORMAT, VERSION = "codasim-basis", 1
 
 @dataclass(frozen=True, eq=False)
 class Basis:
+    """ranges is the lowest and highest of each balance, at the samples it was made for."""
+
     parts: tuple[str, ...]
     partition: np.ndarray
     total: float
+    ranges: np.ndarray | None = None
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -59,16 +62,27 @@ class Basis:
             "parts": list(self.parts),
             "total": self.total,
             "sbp": format_partition(self.partition),
+            **({} if self.ranges is None else {"ranges": self.ranges.tolist()}),
         }
 
 
 def basis_from_document(document: Any) -> Basis:
-    check_header(document, FORMAT, VERSION, ("parts", "total", "sbp"))
+    check_header(document, FORMAT, VERSION, ("parts", "total", "sbp", "ranges"))
     parts = names_in(document, "parts")
     total = entry(document, "total", (int, float), "a number above zero")
     if not 0 < total < np.inf or len(parts) < 2:
         raise InputError('"total" must be above zero, and "parts" must name at least two parts.')
-    return Basis(parts, parse_partition(entry(document, "sbp", str, "text"), parts), float(total))
+    partition = parse_partition(entry(document, "sbp", str, "text"), parts)
+    return Basis(parts, partition, float(total), _ranges(document.get("ranges"), len(partition)))
+
+
+def _ranges(pairs: Any, count: int) -> np.ndarray | None:
+    try:
+        return None if pairs is None else np.array(pairs, dtype=float).reshape(count, 2)
+    except (TypeError, ValueError):
+        raise InputError(
+            '"ranges" must hold two numbers for each balance, or be left out.'
+        ) from None
 
 
 def choose_basis(samples: Samples, sbp: str = "", progress: Progress = QUIET) -> Basis:

@@ -15,8 +15,10 @@ from ..formula import Formula
 from ..progress import Progress
 from ..simulation.companions import Companion
 from ..stack import Stack
+from ..typed import typed_number
 from .deposit import Cells, Deposit, ratio
 
+_CONDITION = r'((?:"[^"]*"|[^<>≤≥"])+?)\s*([<>]=?|[≤≥])\s*([-+]?\d*[.,]?\d+(?:[eE][-+]?\d+)?)'
 GEOMETRY = ("thickness", "density", "overburden", "strip_ratio", "elevation")
 _COMPARISONS = {
     ">=": operator.ge,
@@ -35,21 +37,24 @@ class Condition:
     compare: Callable[[Any, Any], Any]
     limit: float
 
+    @property
+    def is_ceiling(self) -> bool:
+        return self.compare in (operator.le, operator.lt)
+
 
 def parse_conditions(text: str, variables: Sequence[str]) -> list[Condition]:
     """Such as "fixed_carbon >= 33; SiO2 + Al2O3 < 8", over the variables and GEOMETRY."""
     conditions = []
+    text = re.sub(r'("[^"]*")|\s(?:and|AND)\s', lambda found: found[1] or ";", text)
     for item in filter(None, map(str.strip, re.findall(r'(?:"[^"]*"|[^;\n])+', text))):
-        match = re.fullmatch(r"(.+?)\s*([<>]=?|[≤≥])\s*([-+]?\d*[.,]?\d+(?:[eE][-+]?\d+)?)", item)
+        match = re.fullmatch(_CONDITION, item)
         if not match:
             raise InputError(
-                f'The condition "{item}" is not understood. Write conditions as in '
+                f'The condition "{item}" is not understood. Split conditions by semicolons, as in '
                 f'"{variables[0]} >= 33; thickness >= 0.5".'
             )
         formula = Formula(match[1], list(dict.fromkeys([*variables, *GEOMETRY])))
-        conditions.append(
-            Condition(item, formula, _COMPARISONS[match[2]], float(match[3].replace(",", ".")))
-        )
+        conditions.append(Condition(item, formula, _COMPARISONS[match[2]], typed_number(match[3])))
     return conditions
 
 

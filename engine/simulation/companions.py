@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..grid import Grid
-from ..stack import EVERYWHERE, Stack
+from ..stack import EVERYWHERE, Stack, bands_of
 
 
 class Companion:
@@ -45,6 +45,19 @@ def lines_up(grid: Grid, other: Grid) -> bool:
     offset = _offset(grid, other)
     same_cells = other.dz is None and np.allclose(grid.steps, other.steps, 1e-9, 0)
     return bool(same_cells and np.allclose(offset, offset.round(), 0, 1e-6))
+
+
+class Cases(Stack):
+    """Only some of a stack's cases, in the given order."""
+
+    def __init__(self, source: Stack, cases: Sequence[int | str]) -> None:
+        super().__init__(source.grid, bands_of(source.variables, cases), source.total)
+        self._source = source
+
+    def read(self, bands: Sequence[int], cells: slice = EVERYWHERE) -> np.ndarray:
+        wanted = (self.bands[number] for number in bands)
+        numbers = [self._source.number(band.variable, band.case) for band in wanted]
+        return self._source.read(numbers, cells)
 
 
 class Shifted(Stack):

@@ -80,7 +80,8 @@ def test_samples_at_one_place_are_merged():
 def test_degrees_and_web_mercator_are_projected(crs, clean):
     result = simulate_onupi(in_crs(onupi_layer(), crs))
     assert "EPSG:32632" in result.log and QgsRasterLayer(result["OUTPUT"]).crs().authid() == UTM
-    assert np.abs(bands(result["OUTPUT"]) - clean).mean() < 0.02
+    # Rounding can swap two equally distant neighbors, which changes a few cells.
+    assert np.median(np.abs(bands(result["OUTPUT"]) - clean)) < 0.005
 
 
 def test_a_boundary_in_another_crs_is_reprojected():

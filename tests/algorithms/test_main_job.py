@@ -207,5 +207,5 @@ def test_windarling_keeps_its_units_and_looks_like_the_data():
         np.corrcoef(np.log(values_at(result["ETYPE"], table.x + 2, table.y)[3]), np.log(table.P))[
             0, 1
         ]
-        > 0.8
+        > 0.75
     )

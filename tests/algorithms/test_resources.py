@@ -244,7 +244,7 @@ def test_every_column_of_the_resource_table(tmp_path):
         "102 to 104": 450,
         "100 to 102": 150,
     }
-    assert table.loc["Measured"].drop("group").to_dict() == pytest.approx(
+    assert table.loc["Measured"].drop(["group", "assumed"]).to_dict() == pytest.approx(
         {
             **dict(
                 zip(["volume_mean", "volume_q10", "volume_q50", "volume_q90"], [300, 220, 300, 380])
