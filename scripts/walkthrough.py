@@ -150,6 +150,34 @@ def resources(menu):
     )
 
 
+def run_in_batch(menu):
+    from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+    from processing.tools.dataobjects import createContext
+
+    algorithm = QgsApplication.processingRegistry().createAlgorithmById(
+        "codasim:simulatecompositions"
+    )
+    dialog = BatchAlgorithmDialog(algorithm, iface.mainWindow())
+    panel, folder = dialog.mainWidget(), Path(os.environ["XDG_RUNTIME_DIR"])
+    outputs = [folder / f"batch{row}.tif" for row in range(2)]
+    panel.addRow()
+    for row, output in enumerate(outputs):
+        values = {
+            "INPUT": layer("Onupi samples").id(),
+            "PARTS": PARTS,
+            "REALIZATIONS": 2,
+            "SEED": row,
+        }
+        for name, value in values.items():
+            wrapper = panel.wrappers[row][panel.parameter_to_column[name]]
+            wrapper.setParameterValue(value, createContext())
+        cell = panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column["OUTPUT"])
+        cell.setValue(str(output))
+    dialog.runButton().click()
+    wait(lambda: all(output.is_file() for output in outputs))
+    dialog.close()
+
+
 def edit(menu):
     editor = menu.edit_variograms()
     editor.data.choose(PARTS)
@@ -200,7 +228,7 @@ def walk():
     print(f"Loading the plugin took {qgis.utils.plugin_times['codasim']}")
     menu = qgis.utils.plugins["codasim"]._menu
     menu.open_example()
-    for step in (simulate, browse, print_sheets, edit, resources, open_models):
+    for step in (simulate, browse, print_sheets, edit, resources, run_in_batch, open_models):
         step(menu)
     for name, dialog in (("settings", menu.edit_settings()), ("help", menu.show_help())):
         if os.environ.get("CODASIM_EVERY_SHOT"):

@@ -111,7 +111,8 @@ def _export(layout: Any, path: Path, dpi: int) -> None:
         export = {".pdf": exporter.exportToPdf, ".svg": exporter.exportToSvg}.get(
             kind, exporter.exportToImage
         )
-        result = export(str(path), settings)
+        with suppressed_gdal_messages():  # QGIS tries to georeference a PNG, which GDAL refuses
+            result = export(str(path), settings)
     if result != QgsLayoutExporter.ExportResult.Success:
         raise CodasimError(
             f'"{path.name}" could not be exported. Lower the resolution, or check the free disk '
