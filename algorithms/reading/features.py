@@ -107,6 +107,11 @@ class Features:
         return field
 
 
+def plain_cell(value: Any) -> Any:
+    """Newer QGIS takes a text column of only 0 and 1, such as vertical azimuths, for booleans."""
+    return None if is_null(value) else int(value) if isinstance(value, bool) else value
+
+
 def each_feature(run: Run, source: Any) -> Any:
     unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
     for count, feature in enumerate(source.getFeatures(QgsFeatureRequest(), unchecked)):
@@ -120,7 +125,7 @@ def read_features(run: Run, parameter: str = "INPUT") -> Features:
     is_points = QgsWkbTypes.geometryType(source.wkbType()) == QgsWkbTypes.GeometryType.PointGeometry
     ids, rows, points = [], [], []
     for feature in each_feature(run, source):
-        row = [None if is_null(value) else value for value in feature.attributes()]
+        row = [plain_cell(value) for value in feature.attributes()]
         geometry = feature.geometry()
         found = list(geometry.vertices()) if is_points and not geometry.isEmpty() else []
         for point in [(one.x(), one.y(), one.z()) for one in found] or [(np.nan,) * 3]:

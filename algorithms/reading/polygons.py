@@ -12,9 +12,9 @@ from qgis.core import QgsCsException, QgsGeometry, QgsPoint
 from ...engine.errors import InputError
 from ...engine.grid import Grid
 from ..gdal_calls import gdal_errors, memory_layer, memory_raster
-from ..run import Run, is_null
+from ..run import Run
 from .crs import projection_error, transform_between, true_crs
-from .features import each_feature
+from .features import each_feature, plain_cell
 from .names import label_text
 
 
@@ -45,8 +45,8 @@ def read_shapes(run: Run, parameter: str, crs: Any, field: str = "") -> list[tup
                 geometry.transform(transform)
             except QgsCsException:
                 raise projection_error(name, source.sourceCrs(), crs) from None
-        label = feature[field] if field else feature.id()
-        shapes.append((label_text(None if is_null(label) else label), geometry))
+        label = plain_cell(feature[field]) if field else feature.id()
+        shapes.append((label_text(label), geometry))
     if not shapes:
         raise InputError(f'Layer "{name}" has no geometry. Check its selection and filter.')
     return shapes

@@ -127,7 +127,7 @@ def _detection_limits(
     limits = np.where(values < 0, -values, np.nan)
     method = "log-ratio EM" if how.em else f"{SHARE_OF_LIMIT:.0%} of the limit"
     for index, (name, column) in enumerate(zip(names, values.T)):
-        lowest = np.nanmin(column[ledger.kept], initial=0.0)
+        lowest = np.fmin.reduce(column[ledger.kept], initial=0.0)
         if -lowest > max(np.nanmax(column), 8):
             raise InputError(
                 f'"{name}" has {figure(lowest)} in '
