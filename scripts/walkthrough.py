@@ -160,6 +160,7 @@ def run_in_batch(menu):
     dialog = BatchAlgorithmDialog(algorithm, iface.mainWindow())
     panel, folder = dialog.mainWidget(), Path(os.environ["XDG_RUNTIME_DIR"])
     outputs = [folder / f"batch{row}.tif" for row in range(2)]
+    dialog.show()
     panel.addRow()
     for row, output in enumerate(outputs):
         values = {
