@@ -188,7 +188,7 @@ def bounded(holes, secondary, draw, method, search="automatic", sparse=False):
 
 def stepwise(holes):
     rows = []
-    for secondary, draw in product(("Al2O3", "SiO2"), range(1, 9)):
+    for secondary, draw in product(("Al2O3", "SiO2"), range(1, 14)):
         broken, mean, deviation, found, expected, _ = bounded(holes, secondary, draw, "stepwise")
         rows.append(
             [

@@ -1,7 +1,8 @@
 """Scoring one variable conditionally on the score of another, without classes.
 
 The variable's normal score is standardized by a mean and a deviation that change smoothly with the
-other score, and the residual gets normal scores again. Every step can be undone exactly.
+other score. The residual is straightened by its distribution near that score, which can be skewed
+or have two modes, and gets normal scores again. Every step can be undone exactly.
 """
 
 from __future__ import annotations
@@ -14,6 +15,43 @@ from .normalscore import ScoreTable, normal_scores
 
 _KNOTS = 81
 _FEWEST_NEAR = 12
+_LEVELS = 161
+_BLUR = 0.25  # of a residual, in deviations
+
+
+@dataclass(frozen=True, eq=False)
+class _LocalQuantiles:
+    """residuals is (knots, levels): the residual at each normal level, near each knot."""
+
+    knots: np.ndarray
+    levels: np.ndarray
+    residuals: np.ndarray
+
+    def at(self, given: np.ndarray, levels: np.ndarray) -> np.ndarray:
+        from scipy.ndimage import map_coordinates
+
+        places = [
+            np.interp(values, axis, np.arange(len(axis)))
+            for values, axis in zip(np.broadcast_arrays(given, levels), (self.knots, self.levels))
+        ]
+        return map_coordinates(self.residuals, places, order=1, mode="nearest")
+
+    def levels_of(self, given: np.ndarray, residuals: np.ndarray) -> np.ndarray:
+        rows = self.at(given[:, None], self.levels)
+        return np.array([np.interp(one, row, self.levels) for one, row in zip(residuals, rows)])
+
+
+def _local_quantiles(knots: np.ndarray, near: np.ndarray, residuals: np.ndarray) -> _LocalQuantiles:
+    from scipy.special import ndtr, ndtri
+
+    steps = np.linspace(residuals.min() - 2, residuals.max() + 2, _LEVELS)
+    shares = 0.95 * near @ ndtr((steps - residuals[:, None]) / _BLUR) + 0.05 * ndtr(steps)
+    # The slight slope keeps each row rising where its shares have reached 0 or 1.
+    found = ndtri(np.clip(shares, 1e-6, 1 - 1e-6)) + 0.01 * steps
+    levels = np.linspace(found.min(), found.max(), _LEVELS)
+    return _LocalQuantiles(
+        knots, levels, np.array([np.interp(levels, row, steps) for row in found])
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,13 +60,15 @@ class ConditionalScores:
     knots: np.ndarray
     means: np.ndarray
     deviations: np.ndarray
+    local: _LocalQuantiles
     inner: ScoreTable
 
     def inverse(self, given: np.ndarray, scores: np.ndarray) -> np.ndarray:
         mean, deviation = (
             np.interp(given, self.knots, one) for one in (self.means, self.deviations)
         )
-        return self.outer.inverse(mean + deviation * self.inner.inverse(scores))
+        residuals = self.local.at(given, self.inner.inverse(scores))
+        return self.outer.inverse(mean + deviation * residuals)
 
 
 def conditional_scores(
@@ -52,7 +92,7 @@ def conditional_scores(
     deviations = np.sqrt(
         near @ residuals**2 + 0.05 * np.average(residuals**2, weights=weights) + 1e-12
     )
-    inner, scores = normal_scores(
-        residuals / np.interp(given, knots, deviations), weights, coordinates
-    )
-    return ConditionalScores(outer, knots, means, deviations, inner), scores
+    residuals /= np.interp(given, knots, deviations)
+    local = _local_quantiles(knots, near, residuals)
+    inner, scores = normal_scores(local.levels_of(given, residuals), weights, coordinates)
+    return ConditionalScores(outer, knots, means, deviations, local, inner), scores

@@ -87,3 +87,18 @@ def test_stepwise_scores_are_smooth_independent_and_invertible(count):
     sweep = np.linspace(-2, 2, 4000)
     curve = transform.inverse(sweep, np.zeros(4000))
     assert np.abs(np.diff(curve)).max() < 0.01 * np.ptp(curve)
+
+
+def test_conditional_scores_keep_a_shape_that_changes_with_the_given_score():
+    generator = np.random.default_rng(0)
+    given, noise = generator.standard_normal((2, 2000))
+    values = np.where(given < 0, np.sign(noise) + 0.1 * noise, noise)
+    transform, scores = conditional_scores(
+        given, values, np.ones(2000), generator.random((2000, 2))
+    )
+    np.testing.assert_allclose(transform.inverse(given, scores), values, atol=1e-4)
+    fresh = generator.standard_normal(5000)
+    between = [
+        np.mean(np.abs(transform.inverse(np.full(5000, one), fresh)) < 0.7) for one in (-1, 1)
+    ]
+    assert between[0] < 0.15 and between[1] == pytest.approx(0.516, abs=0.1)
