@@ -35,6 +35,11 @@ class Band:
         return self.realization or self.statistic or "value"
 
     @property
+    def holds_values(self) -> bool:
+        """Of the variable itself, rather than of its spread or a probability."""
+        return bool(self.realization) or self.case in GRADES or str(self.case).startswith("q")
+
+    @property
     def description(self) -> str:
         if self.realization:
             return f"{self.variable} #{self.realization}"

@@ -1,4 +1,4 @@
-"""Numbers typed into a parameter, where a comma can mean three things."""
+"""Names and numbers typed into a parameter, where a comma can mean three things."""
 
 from __future__ import annotations
 
@@ -43,3 +43,8 @@ def typed_list(text: str, label: str, progress: Progress) -> list[float]:
             "number, type it without the comma."
         )
     return values
+
+
+def typed_names(text: str) -> list[str]:
+    """Split by commas or semicolons, without the spaces around them."""
+    return [name.strip() for name in re.split("[,;]", text) if name.strip()]

@@ -1,6 +1,5 @@
 from __future__ import annotations
 
-import re
 from dataclasses import replace
 from typing import Any
 
@@ -10,6 +9,7 @@ from ...engine.drillholes import intercepts as seams
 from ...engine.drillholes.compositing import composite
 from ...engine.errors import InputError
 from ...engine.text import counted, listed
+from ...engine.typed import typed_names
 from .. import parameters as p
 from ..base import Algorithm
 from ..reading import drillholes
@@ -112,7 +112,7 @@ class CompositeSeam(Algorithm):
 
 
 def _keys(text: str) -> set[str]:
-    return {matching_key(one) for one in re.split("[,;]", text) if one.strip()}
+    return {matching_key(one) for one in typed_names(text)}
 
 
 def _intercepts(run: Run, drilling: Drilling, assays: Intervals) -> list[seams.Intercept]:

@@ -1,6 +1,5 @@
 from __future__ import annotations
 
-import re
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from ...engine.errors import InputError
 from ...engine.population import require_variation
 from ...engine.samples import require_enough
 from ...engine.text import counted
+from ...engine.typed import typed_names
 from .. import parameters as p
 from ..base import Algorithm
 from ..reading import options, samples
@@ -104,7 +104,7 @@ class Explore(Algorithm):
 
 
 def _corners(run: Run, names: tuple[str, ...]) -> list[int]:
-    typed = [one.strip() for one in re.split("[,;]", run.text("TERNARY")) if one.strip()]
+    typed = typed_names(run.text("TERNARY"))
     if typed and (len(set(typed)) != 3 or not set(typed) <= set(names)):
         raise InputError(f"The ternary diagram needs three of: {', '.join(names)}.")
     return [names.index(name) for name in typed or names[:3]]

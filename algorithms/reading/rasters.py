@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -10,8 +9,9 @@ from typing import Any
 from ...engine.drillholes.seam import SURFACES
 from ...engine.errors import InputError
 from ...engine.simulation.companions import Cases, Shifted, lines_up
-from ...engine.stack import GRADES, ArrayStack, Stack, bands_of
+from ...engine.stack import ArrayStack, Stack, bands_of
 from ...engine.text import listed
+from ...engine.typed import typed_names
 from .. import parameters as p
 from ..run import Run
 from .geotiff import RasterStack
@@ -62,7 +62,7 @@ def _opened(run: Run, parameter: str, names: Sequence[str] = ()) -> StoredStack:
 def open_stack(run: Run, parameter: str = "INPUT", need_names: bool = True) -> StoredStack:
     stack = _opened(run, parameter)
     if isinstance(stack, RasterStack) and not stack.is_named:
-        names = [name.strip() for name in re.split("[,;]", run.text("BANDS")) if name.strip()]
+        names = typed_names(run.text("BANDS"))
         if names and (parameter == "INPUT" or len(stack.bands) > 1):
             stack = _opened(run, parameter, names)
         elif len(stack.bands) > 1 and need_names:
@@ -138,11 +138,7 @@ def selection_parameters(otherwise: str = "all") -> list[Any]:
 def read_selection(run: Run, stack: StoredStack, first_only: bool = False) -> list[int]:
     """The numbers of the chosen bands."""
     text = run.text("VARIABLE")
-    names = (
-        [text]
-        if text in stack.variables
-        else [one for one in re.split("[,;]", text) if one.strip()]
-    )
+    names = [text] if text in stack.variables else typed_names(text)
     cases: list[int | str] = [int(number) for number in run.numbers("REALIZATION")]
     cases += [run.text("STATISTIC").lower().replace("-", "")] if run.text("STATISTIC") else []
     for case in cases:
@@ -216,9 +212,8 @@ def open_aligned(run: Run, parameter: str, main: StoredStack, meant: str = "") -
 def _require_content(run: Run, parameter: str, stack: StoredStack, meant: str) -> None:
     """Refuse a raster whose own labels say that it is something else."""
     band = stack.bands[0]
-    is_value = band.realization or band.case in GRADES or str(band.case).startswith("q")
     is_other = band.variable != meant and band.variable in (*SURFACES, "class")
-    if stack.part_of or is_other or not is_value:
+    if stack.part_of or is_other or not band.holds_values:
         raise InputError(
             f'"{run.label(parameter)}" is "{stack.name}", which holds {band.description}. Choose '
             f"a raster of the {meant}."

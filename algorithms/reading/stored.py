@@ -12,7 +12,7 @@ import numpy as np
 from ...engine.composition.totals import unit_name
 from ...engine.documents import check_version
 from ...engine.grid import Grid
-from ...engine.stack import GRADES, Band, Stack
+from ...engine.stack import Band, Stack
 from ..run import Run
 from .crs import reprojected
 
@@ -40,10 +40,8 @@ class StoredStack(Stack):
         """The source and band number under which QGIS shows one level of a band."""
 
     def unit(self, band: Band) -> str:
-        is_grade = (
-            band.realization or band.case in (*GRADES, "deviation") or str(band.case)[0] == "q"
-        )
-        return unit_name(self.part_of) if is_grade else ""
+        has_unit = band.holds_values or band.case == "deviation"
+        return unit_name(self.part_of) if has_unit else ""
 
     def at_points(self, run: Run, points: np.ndarray, crs: Any, smooth: bool = False) -> np.ndarray:
         """The first band at (n, 2 or 3) points: of the cell there, or bilinear if smooth."""

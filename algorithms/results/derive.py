@@ -1,6 +1,5 @@
 from __future__ import annotations
 
-import re
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from ...engine.formula import Formula
 from ...engine.ledger import Ledger
 from ...engine.simulation.derived import Regression, derived, fit_regression, relative_error
 from ...engine.text import figure
+from ...engine.typed import typed_names
 from .. import parameters as p
 from ..base import Algorithm
 from ..reading import rasters, samples
@@ -136,9 +136,7 @@ class Derive(Algorithm):
 
 def _regression(run: Run, stack: StoredStack) -> Regression:
     layer = samples.read_like(run, "SAMPLES", stack.variables, stack.total, None)
-    names = [
-        stack.variable(one) for one in re.split("[,;]", run.text("PREDICTORS")) if one.strip()
-    ] or stack.variables
+    names = [stack.variable(one) for one in typed_names(run.text("PREDICTORS"))] or stack.variables
     ledger = Ledger(layer.features.labels)
     target = samples.plain_values(layer.features, [run.field("FIELD")], ledger)[layer.kept, 0]
     values = layer.rows.values[:, [layer.rows.names.index(name) for name in names]]
