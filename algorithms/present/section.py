@@ -32,7 +32,8 @@ class Section(Algorithm):
         Cuts a block model along a line, with the nearby drillhole samples projected onto the cut.
 
         The outputs have no CRS: x is the distance along the line and y the elevation. The report
-        shows them together, on one color scale.
+        shows them together, on one color scale. Samples of a part whose unit was converted are
+        drawn white.
     """
 
     def parameters(self) -> list[Any]:
