@@ -2,37 +2,44 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from qgis.core import QgsApplication
 
+from .algorithms.framework.stubs import certain
+from .algorithms.framework.translation import install_translator
 from .algorithms.provider import Provider
-from .algorithms.translation import install_translator
+from .ui.menu import Menu
+
+if TYPE_CHECKING:
+    from qgis.gui import QgisInterface
+
+    from .ui.menu import Menu
 
 
 class CodasimPlugin:
-    def __init__(self, iface: Any) -> None:
+    def __init__(self, iface: QgisInterface | None) -> None:
         self._iface = iface
         self._provider: Provider | None = None
-        self._menu: Any = None
+        self._menu: Menu | None = None
         self._translator = install_translator()
 
     def initProcessing(self) -> None:
         if self._provider is None:
             self._provider = Provider()
-            QgsApplication.processingRegistry().addProvider(self._provider)
+            certain(QgsApplication.processingRegistry()).addProvider(self._provider)
 
     def initGui(self) -> None:
         from .ui.menu import Menu
 
         self.initProcessing()
-        self._menu = Menu(self._iface)
+        self._menu = Menu(certain(self._iface))
 
     def unload(self) -> None:
         if self._menu is not None:
             self._menu.remove()
         if self._provider is not None:
-            QgsApplication.processingRegistry().removeProvider(self._provider)
+            certain(QgsApplication.processingRegistry()).removeProvider(self._provider)
         if self._translator is not None:
             QgsApplication.removeTranslator(self._translator)
         self._menu = self._provider = self._translator = None

@@ -7,18 +7,21 @@ from typing import Any
 
 from qgis.core import (
     QgsProcessingAlgorithm,
-    QgsProcessingException,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
     QgsProcessingOutputNumber,
     QgsProcessingOutputString,
 )
 from qgis.PyQt.QtGui import QIcon
 
-from ..engine.errors import CodasimError
-from .dependencies import missing_package_message
-from .files import icon, icon_path
-from .reading.netcdf import with_block_models_as_layers
-from .run import Run
-from .translation import tr
+from ..engine.core.errors import CodasimError
+from .formats.netcdf import with_block_models_as_layers
+from .framework import parameters as p
+from .framework.assets import icon, icon_path
+from .framework.dependencies import missing_package_message
+from .framework.run import Run
+from .framework.stubs import ProcessingError
+from .framework.translation import tr
 
 GROUPS = {
     "prepare": "1 Prepare data",
@@ -46,7 +49,7 @@ class Algorithm(QgsProcessingAlgorithm):
     numbers: tuple[tuple[str, str], ...] = ()
     texts: tuple[tuple[str, str], ...] = ()
 
-    def parameters(self) -> list[Any]:
+    def parameters(self) -> list[p.Parameter]:
         raise NotImplementedError
 
     def execute(self, run: Run) -> None:
@@ -82,8 +85,7 @@ class Algorithm(QgsProcessingAlgorithm):
     def createInstance(self) -> Algorithm:
         return type(self)()
 
-    def initAlgorithm(self, configuration: Any = None) -> None:
-
+    def initAlgorithm(self, configuration: object = None) -> None:
         for parameter in self.parameters():
             self.addParameter(parameter)
         for name, label in self.numbers:
@@ -91,11 +93,16 @@ class Algorithm(QgsProcessingAlgorithm):
         for name, label in self.texts:
             self.addOutput(QgsProcessingOutputString(name, tr(label)))
 
-    def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
+    def checkParameterValues(
+        self, parameters: dict[Any, Any], context: QgsProcessingContext
+    ) -> tuple[bool, str | None]:
         return super().checkParameterValues(with_block_models_as_layers(self, parameters), context)
 
     def processAlgorithm(
-        self, parameters: dict[str, Any], context: Any, feedback: Any
+        self,
+        parameters: dict[Any, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback | None,
     ) -> dict[str, Any]:
         try:
             with Run(self, with_block_models_as_layers(self, parameters), context, feedback) as run:
@@ -115,4 +122,4 @@ class Algorithm(QgsProcessingAlgorithm):
             message = (
                 f"A file could not be used: {error}. Check the folder and the free disk space."
             )
-        raise QgsProcessingException(message)
+        raise ProcessingError(message)

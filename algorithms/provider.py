@@ -9,7 +9,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from .. import __version__
 from .base import Algorithm
-from .files import icon, icon_path
+from .framework.assets import icon, icon_path
 
 #: Each is the module of one algorithm, as group.identifier.
 ALGORITHMS = (

@@ -17,15 +17,15 @@ import pandas as pd
 from standalone import ROOT, leave
 
 from codasim.engine import Compute, Grid, Progress, grid_around
-from codasim.engine.coverage import distance_to_samples
 from codasim.engine.gaussian.declustering import automatic_cell, variable_weights
 from codasim.engine.kriging.search import Search
-from codasim.engine.population import Modeling, model_populations
-from codasim.engine.samples import Samples
+from codasim.engine.population.modeling import Modeling, model_populations
 from codasim.engine.simulation.bound import choose_bound
 from codasim.engine.simulation.constrained import METHODS, Constraint, constrained_population
 from codasim.engine.simulation.job import Simulation
 from codasim.engine.simulation.sequential import SimulationOptions
+from codasim.engine.space.coverage import distance_to_samples
+from codasim.engine.space.samples import Samples
 from codasim.engine.validation.reproduction import reproduction_of
 
 sys.path.insert(0, str(ROOT / "tests"))

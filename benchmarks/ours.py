@@ -14,15 +14,15 @@ from standalone import import_checkout, start_qgis
 import_checkout()
 
 from codasim.engine import Compute, Grid, Progress  # noqa: E402
-from codasim.engine.documents import format_document  # noqa: E402
-from codasim.engine.kriging.estimator import Estimator, KrigingOptions  # noqa: E402
+from codasim.engine.covariance.model import Model, Structure  # noqa: E402
+from codasim.engine.covariance.modelfile import models_to_document  # noqa: E402
+from codasim.engine.estimation.estimator import Estimator, KrigingOptions  # noqa: E402
 from codasim.engine.kriging.search import Search  # noqa: E402
-from codasim.engine.population import Modeling, model_populations  # noqa: E402
-from codasim.engine.samples import Samples  # noqa: E402
+from codasim.engine.population.modeling import Modeling, model_populations  # noqa: E402
 from codasim.engine.simulation.job import Simulation  # noqa: E402
 from codasim.engine.simulation.sequential import SimulationOptions  # noqa: E402
-from codasim.engine.variography.model import Model, Structure  # noqa: E402
-from codasim.engine.variography.modelfile import models_to_document  # noqa: E402
+from codasim.engine.space.samples import Samples  # noqa: E402
+from codasim.engine.tables.jsonfile import format_document  # noqa: E402
 
 
 def model_of(job: Job) -> Model:

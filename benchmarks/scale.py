@@ -39,11 +39,11 @@ def synthetic(count, dimensions):
 
 
 def measure(case: str, windarling: str) -> None:
-    from codasim.algorithms.run import LoggedProgress
+    from codasim.engine.core.progress import Journal
     from support import data, toolbox
 
-    asked, is_canceled = [], LoggedProgress.is_canceled
-    LoggedProgress.is_canceled = lambda self: asked.append(time.perf_counter()) or is_canceled(self)
+    asked, is_canceled = [], Journal.is_canceled
+    Journal.is_canceled = lambda self: asked.append(time.perf_counter()) or is_canceled(self)
     outputs = dict.fromkeys(
         ["ETYPE", "UNCERTAINTY", "SUM", "OUTPUT_MODEL", "REPORT"], toolbox.TEMPORARY
     )

@@ -4,14 +4,14 @@ The names exported here are the public interface, and stay from release to relea
 pandas are imported inside functions throughout, so that loading the plugin stays quick.
 """
 
+from .api.simulation import simulate_compositions, to_frame
 from .composition.logratio import aitchison_distance, closure, clr, clr_inverse, ilr, ilr_inverse
 from .composition.partition import contrast_matrix, parse_partition, principal_partition
-from .compute import Compute
-from .errors import CanceledError, CodasimError, InputError
-from .frames import simulate_compositions, to_frame
-from .grid import Grid, grid_around, grid_over
-from .progress import Progress
-from .simulation.summaries import etype
+from .core.compute import Compute
+from .core.errors import CanceledError, CodasimError, InputError
+from .core.progress import Progress
+from .results.summaries import etype
+from .space.grid import Grid, grid_around, grid_over
 
 __all__ = [
     "CanceledError",

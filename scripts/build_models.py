@@ -17,7 +17,7 @@ from qgis.core import (  # noqa: E402
 )
 from qgis.PyQt.QtCore import QPointF  # noqa: E402
 
-from codasim.algorithms import parameters as p  # noqa: E402
+from codasim.algorithms.framework import parameters as p  # noqa: E402
 
 Source = QgsProcessingModelChildParameterSource
 ACROSS, DOWN = 250, 130

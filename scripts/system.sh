@@ -54,7 +54,8 @@ install_packages() {
   [ ${#wanted[@]} -gt 0 ] || return 0
   echo "Installing ${wanted[*]}"
   as_root env DEBIAN_FRONTEND=noninteractive \
-    apt-get install -y -qq --no-install-recommends "${wanted[@]}" >/dev/null ||
+    apt-get install -y -qq --no-install-recommends -o DPkg::Lock::Timeout=600 \
+    "${wanted[@]}" >/dev/null ||
     stop "apt-get could not install the packages; its reason is above."
 }
 

@@ -7,19 +7,20 @@ from typing import Any, Callable
 from qgis.core import QgsApplication, QgsFeedback, QgsProcessingFeedback, QgsTask
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ..algorithms.dependencies import missing_package_message
-from ..algorithms.run import LoggedProgress
-from ..engine.errors import CodasimError
+from ..algorithms.framework.dependencies import missing_package_message
+from ..algorithms.framework.run import FeedbackProgress
+from ..engine.core.errors import CodasimError
+from ..engine.core.progress import Journal
 
 #: A task is collected unless Python refers to it, even after its dialog has closed.
 _RUNNING: set[Any] = set()
 
 
 class _Task(QgsTask):
-    def __init__(self, title: str, work: Callable[[LoggedProgress], Any]) -> None:
+    def __init__(self, title: str, work: Callable[[Journal], Any]) -> None:
         super().__init__(title)
         self._work, self.feedback = work, QgsProcessingFeedback()
-        self.log = LoggedProgress(self.feedback)
+        self.log = Journal(FeedbackProgress(self.feedback))
         self.result: Any = None
         self.error = ""
 
@@ -57,7 +58,7 @@ class Worker(QObject):
         return self._task is not None
 
     def start(
-        self, title: str, work: Callable[[LoggedProgress], Any], then: Callable[[Any], None]
+        self, title: str, work: Callable[[Journal], Any], then: Callable[[Any], None]
     ) -> None:
         self.cancel()
         self._task, self._then = _Task(title, work), then

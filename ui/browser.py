@@ -16,9 +16,9 @@ from qgis.gui import QgsMapLayerComboBox, QgsMapToolEmitPoint
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QComboBox, QDockWidget, QFormLayout, QLabel, QSlider, QWidget
 
-from ..algorithms.translation import tr
-from ..algorithms.writing.charts.distributions import draw_cell
-from ..engine.text import figure
+from ..algorithms.framework.translation import tr
+from ..engine.core.wording import figure
+from ..reports.charts.distributions import draw_cell
 from .background import Worker
 from .browsing import Catalog, nearest_holes, read_catalog
 from .picker import point_layer_box

@@ -8,19 +8,19 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsFeatureRequest, QgsGeometry, QgsProject
+from qgis.core import QgsCoordinateReferenceSystem, QgsFeatureRequest, QgsGeometry, QgsProject
 
-from ..algorithms.reading.names import guess_column, label_text
-from ..algorithms.reading.numbers import NumberFormat, parse_column
-from ..algorithms.reading.rasters import open_source
-from ..algorithms.run import is_null
-from ..algorithms.translation import tr
-from ..algorithms.writing.loading import View, bench_suffix
-from ..algorithms.writing.styles import Scale, scale_for, survey
-from ..engine.errors import InputError
-from ..engine.grid import Grid
-from ..engine.progress import Progress
-from ..engine.stack import Band
+from ..algorithms.framework.run import is_null
+from ..algorithms.framework.translation import tr
+from ..algorithms.inputs.rasters import open_source
+from ..algorithms.outputs.loading import View, bench_suffix
+from ..engine.core.errors import InputError
+from ..engine.core.progress import Progress
+from ..engine.space.grid import Grid
+from ..engine.space.stack import Band, survey
+from ..engine.tables.names import guess_column, label_text
+from ..engine.tables.numbers import NumberFormat, parse_column
+from ..reports.scales import Scale, scale_for
 
 _SURVEYED = 5
 NEAREST_HOLES = 4
@@ -31,13 +31,13 @@ class Catalog:
     """A file's bands, where QGIS finds each, and one color scale for each variable."""
 
     source: str
-    crs: Any
+    crs: QgsCoordinateReferenceSystem
     grid: Grid
     cases: Sequence[int | str]
     scales: dict[str, Scale]
     places: dict[Band, tuple[str, int]]
     fullest_level: int
-    converted: str
+    converted: Sequence[str]
 
     def view(self, variable: str, index: int, level: int) -> View:
         band = Band(variable, int(self.cases[index]))
@@ -56,7 +56,7 @@ class Catalog:
             )[:, 0]
 
 
-def read_catalog(source: str, crs: Any, progress: Progress) -> Catalog:
+def read_catalog(source: str, crs: QgsCoordinateReferenceSystem, progress: Progress) -> Catalog:
     with closing(open_source(source, crs)) as stack:
         if not stack.has_realizations:
             raise InputError(
@@ -77,12 +77,12 @@ def read_catalog(source: str, crs: Any, progress: Progress) -> Catalog:
             scales,
             places,
             level,
-            stack.record.get("CONVERTED", ""),
+            stack.record.converted,
         )
 
 
 def nearest_holes(
-    source: Any, fields: Any, crs: Any, point: np.ndarray, variable: str
+    source: Any, fields: Any, crs: QgsCoordinateReferenceSystem, point: np.ndarray, variable: str
 ) -> list[tuple[str, float, float]]:
     """(name, distance, value) of the nearest points of a feature source that have the variable."""
     request = QgsFeatureRequest().setDestinationCrs(crs, QgsProject.instance().transformContext())

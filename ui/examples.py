@@ -6,11 +6,11 @@ import shutil
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsVectorLayer
+from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QUrl
 
-from ..algorithms.files import ROOT
-from ..algorithms.writing.overlays import style_boundary, style_holes
+from ..algorithms.framework.assets import ROOT
+from ..algorithms.outputs.overlays import style_boundary, style_holes
 
 ONUPI = ROOT / "examples" / "onupi"
 CRS = "EPSG:32632"
@@ -22,7 +22,7 @@ def _text_layer(folder: Path, name: str, title: str, has_points: bool) -> Any:
     return QgsVectorLayer(f"{address}?{geometry}", title, "delimitedtext")
 
 
-def add_example_layers(project: Any, folder: Path = ONUPI) -> dict[str, Any]:
+def add_example_layers(project: QgsProject, folder: Path = ONUPI) -> dict[str, Any]:
     """The Onupi samples, boundary and drillhole tables, by file name."""
     layers = {
         "samples": style_holes(_text_layer(folder, "samples", "Onupi samples", True)),

@@ -7,8 +7,8 @@ from typing import Any
 from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtWidgets import QDialog, QTextBrowser, QVBoxLayout
 
-from ..algorithms.files import ROOT
-from ..algorithms.translation import tr
+from ..algorithms.framework.assets import ROOT
+from ..algorithms.framework.translation import tr
 from .widgets import button, row
 
 

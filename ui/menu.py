@@ -9,9 +9,9 @@ from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QMenu
 
-from ..algorithms.dependencies import missing_package_message
-from ..algorithms.files import icon
-from ..algorithms.translation import tr
+from ..algorithms.framework.assets import icon
+from ..algorithms.framework.dependencies import missing_package_message
+from ..algorithms.framework.translation import tr
 
 
 class Menu:

@@ -17,13 +17,13 @@ from qgis.PyQt.QtWidgets import (
     QVBoxLayout,
 )
 
-from ..algorithms.translation import tr
-from ..algorithms.writing.charts.canvas import add_axes, label
-from ..algorithms.writing.charts.compositions import draw_biplot, draw_dendrogram
+from ..algorithms.framework.translation import tr
 from ..engine.composition.description import Components, principal_components
 from ..engine.composition.logratio import ilr
 from ..engine.composition.partition import contrast_matrix, format_partition, principal_partition
-from ..engine.samples import Samples, require_enough
+from ..engine.space.samples import Samples, require_enough
+from ..reports.charts.canvas import add_axes, label
+from ..reports.charts.compositions import draw_biplot, draw_dendrogram
 from .background import Worker
 from .picker import SamplePicker, open_algorithm
 from .widgets import Message, button, chart_canvas, row

@@ -10,11 +10,13 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QFormLayout, QListWidget, QListWidgetItem
 
 from ..algorithms.base import Algorithm
-from ..algorithms.reading import options, samples
-from ..algorithms.run import LoggedProgress, Run
-from ..algorithms.translation import tr
-from ..engine.errors import InputError
-from ..engine.samples import Samples
+from ..algorithms.framework import parameters as p
+from ..algorithms.framework.run import Run
+from ..algorithms.framework.translation import tr
+from ..algorithms.inputs import options, sample_parameters, samples
+from ..engine.core.errors import InputError
+from ..engine.core.progress import Journal
+from ..engine.space.samples import Samples
 
 
 class _Inputs(Algorithm):
@@ -22,11 +24,11 @@ class _Inputs(Algorithm):
 
     identifier = title = summary = "editor"
 
-    def parameters(self) -> list[Any]:
+    def parameters(self) -> list[p.Parameter]:
         return [
-            *samples.either_input(),
+            *sample_parameters.either_input(),
             options.use_z_parameter(),
-            *samples.composition_parameters(),
+            *sample_parameters.composition_parameters(),
         ]
 
 
@@ -69,7 +71,7 @@ class SamplePicker(QFormLayout):
             "PARTS" if as_parts else "FIELDS": self.chosen(),
         }
 
-    def reader(self, as_parts: bool, use_z: bool = False) -> Callable[[LoggedProgress], Samples]:
+    def reader(self, as_parts: bool, use_z: bool = False) -> Callable[[Journal], Samples]:
         """A job that reads a private copy of the layer, which is safe in another thread."""
         parameters = self.parameters(as_parts)
         usable = parameters["INPUT"] is not None and bool(self.chosen())
@@ -77,7 +79,7 @@ class SamplePicker(QFormLayout):
             parameters["INPUT"] = parameters["INPUT"].materialize(QgsFeatureRequest())
             parameters["INPUT"].setCrs(self.layers.currentLayer().crs())
 
-        def read(progress: LoggedProgress) -> Samples:
+        def read(progress: Journal) -> Samples:
             if not usable:
                 raise InputError(tr("Choose a point layer and tick its fields."))
             algorithm = _Inputs()

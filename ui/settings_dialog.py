@@ -7,10 +7,10 @@ from typing import Any
 
 from qgis.PyQt.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QFormLayout, QSpinBox
 
-from ..algorithms.dependencies import install_advice
-from ..algorithms.settings import store_compute, stored_compute
-from ..algorithms.translation import tr
-from ..engine.compute import GIGABYTE, Compute, available_threads
+from ..algorithms.framework.dependencies import install_advice
+from ..algorithms.framework.settings import store_compute, stored_compute
+from ..algorithms.framework.translation import tr
+from ..engine.core.compute import GIGABYTE, Compute, available_threads
 from ..engine.kernels.guard import forget_crashes
 from ..engine.kernels.switch import BACKENDS, load_kernels, numba_is_installed, numba_state
 from .background import Worker

@@ -18,8 +18,8 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ..algorithms.translation import tr
-from ..engine.variography.model import SHAPES, Model, Structure
+from ..algorithms.framework.translation import tr
+from ..engine.covariance.model import SHAPES, Model, Structure
 from ..engine.variography.refitting import Locks
 from .widgets import row, spin_box
 

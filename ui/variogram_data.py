@@ -6,11 +6,11 @@ from typing import Any, Callable
 
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLineEdit
 
-from ..algorithms.run import LoggedProgress
-from ..algorithms.translation import tr
+from ..algorithms.framework.translation import tr
 from ..engine.composition.partition import format_partition
-from ..engine.samples import Samples
-from ..engine.variography.model import TRANSFORMS, Model
+from ..engine.core.progress import Journal
+from ..engine.covariance.model import TRANSFORMS, Model
+from ..engine.space.samples import Samples
 from .picker import SamplePicker
 from .widgets import row
 
@@ -34,7 +34,7 @@ class DataForm(SamplePicker):
     def transform_name(self) -> str:
         return str(TRANSFORMS[self.transform.currentIndex()])
 
-    def sample_reader(self) -> Callable[[LoggedProgress], Samples]:
+    def sample_reader(self) -> Callable[[Journal], Samples]:
         return self.reader(self.is_composition.isChecked(), self.use_z.isChecked())
 
     def algorithm_inputs(self) -> dict[str, Any]:

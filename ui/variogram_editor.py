@@ -10,16 +10,15 @@ import numpy as np
 from qgis.core import QgsProcessingUtils
 from qgis.PyQt.QtWidgets import QDialog, QFileDialog, QHBoxLayout, QVBoxLayout, QWidget
 
-from ..algorithms.reading.documents import read_models
-from ..algorithms.translation import tr
-from ..algorithms.writing.documents import save_document
-from ..engine.errors import CodasimError
-from ..engine.population import Modeling, Population, model_populations
-from ..engine.progress import Progress
+from ..algorithms.framework.translation import tr
+from ..algorithms.outputs.modelfiles import save_document
+from ..engine.core.errors import CodasimError
+from ..engine.core.progress import Progress
+from ..engine.covariance.model import Model, Structure, model_fault, repaired
+from ..engine.covariance.modelfile import models_to_document, read_models
+from ..engine.population.modeling import Modeling, Population, model_populations
 from ..engine.variography.experimental import telling_directions, telling_lag
 from ..engine.variography.fitting import fit_model
-from ..engine.variography.model import Model, Structure, model_fault, repaired
-from ..engine.variography.modelfile import models_to_document
 from ..engine.variography.refitting import Locks, refit_model
 from .background import Worker
 from .picker import open_algorithm

@@ -8,9 +8,9 @@ from typing import Any
 
 from qgis.PyQt.QtWidgets import QCheckBox, QLabel, QLineEdit, QSpinBox, QVBoxLayout, QWidget
 
-from ..algorithms.translation import tr
-from ..algorithms.writing.charts import variograms as charts
-from ..engine.samples import Samples
+from ..algorithms.framework.translation import tr
+from ..engine.covariance.model import Model
+from ..engine.space.samples import Samples
 from ..engine.variography.experimental import (
     ALL_DIRECTIONS,
     QUICK_PAIRS,
@@ -19,7 +19,7 @@ from ..engine.variography.experimental import (
     default_lag_count,
     experimental_variograms,
 )
-from ..engine.variography.model import Model
+from ..reports.charts import variograms as charts
 from .background import Worker
 from .widgets import Message, chart_canvas, row, spin_box
 

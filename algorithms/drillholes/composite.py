@@ -1,18 +1,13 @@
 from __future__ import annotations
 
-from typing import Any
-
-import numpy as np
-
-from ...engine.drillholes.compositing import by_bench, by_length, composite
-from ...engine.errors import InputError
-from ...engine.text import figure
-from .. import parameters as p
+from ...engine.drillholes.averaging import composite_holes
 from ..base import Algorithm
-from ..reading import drillholes
-from ..run import Run
-from ..writing.drillholes import write_problems
-from ..writing.vectors import point_geometries, write_layer
+from ..framework import parameters as p
+from ..framework.run import Run
+from ..inputs import drillholes
+from ..inputs.features import read_features
+from ..outputs.drillholes import problems_output, write_problems
+from ..outputs.vectors import point_geometries, write_layer
 
 
 class Composite(Algorithm):
@@ -25,7 +20,7 @@ class Composite(Algorithm):
         Unassayed stretches count as unknown, not as zero.
     """
 
-    def parameters(self) -> list[Any]:
+    def parameters(self) -> list[p.Parameter]:
         return [
             *drillholes.table_parameters(),
             p.choice(
@@ -49,49 +44,18 @@ class Composite(Algorithm):
             *drillholes.averaging_parameters(),
             *drillholes.column_parameters(),
             p.layer_output("OUTPUT", "Composites", "A 3D point for each composite."),
-            drillholes.problems_output(),
+            problems_output(),
         ]
 
     def execute(self, run: Run) -> None:
-        drilling = drillholes.read_drilling(run)
-        names, logs = drillholes.read_logs(run, drilling.assays(run))
-        length = run.number("LENGTH") or float(
-            np.median(np.concatenate([np.diff(log.spans) for log in logs.values()])).round(6)
+        drilling, _, crs = drillholes.read_drilling(run)
+        points, columns = composite_holes(
+            drilling,
+            read_features(run, "INTERVALS"),
+            drillholes.read_averaging(run),
+            run.number("LENGTH"),
+            run.choice("METHOD", (None, run.real("BENCH_BASE"))),
+            run.progress.span(0, 0.7),
         )
-        holes, tables, sampled = [], [], 0.0
-        for key in run.progress.span(0, 0.7).each(list(logs)):
-            hole, depth = drilling.holes[key], float(logs[key].spans.max())
-            if run.choice("METHOD", (False, True)):
-                targets = by_bench(hole.trace, depth, length, run.real("BENCH_BASE"))
-            else:
-                targets = by_length(depth, length)
-            found = composite(logs[key], targets, run.real("COVERAGE") / 100)
-            spans = found.spans[found.filled]
-            numbers = np.column_stack([found.sampled, found.densities, found.values])[found.filled]
-            tables.append(np.hstack([hole.trace.at(spans.mean(axis=1)), spans, numbers]))
-            holes += [hole.name] * len(spans)
-            sampled += found.sampled.sum()
-        if not holes:
-            raise InputError(
-                "No composite has the least coverage. Lower it, or use a shorter length."
-            )
-        table = np.vstack(tables)
-        lost = 1 - table[:, 5].sum() / sampled
-        (run.progress.warn if lost > 0.05 else run.progress.note)(
-            f"There are {len(holes):,} composites of {figure(length)}. {max(lost, 0):.1%} of the "
-            "sampled length is in composites with too little coverage, which are left out."
-        )
-        columns = {
-            "hole_id": holes,
-            **dict(zip(("from", "to", "sampled_length"), table[:, 3:6].T.round(9))),
-        }
-        if run.given("DENSITY_FIELD"):
-            columns[run.field("DENSITY_FIELD")] = table[:, 6]
-        write_layer(
-            run,
-            "OUTPUT",
-            drillholes.joined_columns(columns, names, table[:, 7:]),
-            point_geometries(table[:, :3]),
-            drilling.crs,
-        )
+        write_layer(run, "OUTPUT", columns, point_geometries(points), crs)
         write_problems(run, drilling.problems)

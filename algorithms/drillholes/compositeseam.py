@@ -1,23 +1,24 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
+from ...engine.core.errors import InputError
+from ...engine.core.wording import counted, listed
 from ...engine.drillholes import intercepts as seams
+from ...engine.drillholes.averaging import hole_logs, joined_columns
 from ...engine.drillholes.compositing import composite
-from ...engine.errors import InputError
-from ...engine.text import counted, listed
-from ...engine.typed import typed_names
-from .. import parameters as p
+from ...engine.drillholes.drilling import Drilling, Intervals
+from ...engine.tables.names import matching_key
+from ...engine.tables.parameter_text import typed_names
 from ..base import Algorithm
-from ..reading import drillholes
-from ..reading.drillholes import Drilling, Intervals
-from ..reading.names import matching_key
-from ..run import Run
-from ..writing.drillholes import write_problems
-from ..writing.vectors import point_geometries, write_layer
+from ..framework import parameters as p
+from ..framework.run import Run
+from ..inputs import drillholes
+from ..inputs.features import read_features
+from ..outputs.drillholes import problems_output, write_problems
+from ..outputs.vectors import point_geometries, write_layer
 
 
 class CompositeSeam(Algorithm):
@@ -32,7 +33,7 @@ class CompositeSeam(Algorithm):
         is barren if it ends below the floor of its neighbors, unless a collar field says which are.
     """
 
-    def parameters(self) -> list[Any]:
+    def parameters(self) -> list[p.Parameter]:
         guessed = "Empty: a field with a usual name."
         return [
             *drillholes.table_parameters(),
@@ -65,13 +66,13 @@ class CompositeSeam(Algorithm):
             ),
             *drillholes.column_parameters(),
             p.layer_output("OUTPUT", "Seam intercepts", "A point for each hole, with its status."),
-            drillholes.problems_output(),
+            problems_output(),
         ]
 
     def execute(self, run: Run) -> None:
-        drilling = drillholes.read_drilling(run)
-        assays = drilling.assays(run)
-        names, logs = drillholes.read_logs(run, assays)
+        drilling, _, crs = drillholes.read_drilling(run)
+        assays = drilling.intervals(read_features(run, "INTERVALS"))
+        names, logs = hole_logs(assays, drillholes.read_averaging(run), run.progress)
         found = _with_barren(run, drilling, _intercepts(run, drilling, assays))
         grades, thin = np.full((len(found), len(names)), np.nan), []
         for row, (key, one) in enumerate(zip(drilling.holes, found)):
@@ -105,9 +106,7 @@ class CompositeSeam(Algorithm):
             **{name: np.round(values, 6) for name, values in numbers.items()},
         }
         points = point_geometries(np.array([one.position for one in found]))
-        write_layer(
-            run, "OUTPUT", drillholes.joined_columns(columns, names, grades), points, drilling.crs
-        )
+        write_layer(run, "OUTPUT", joined_columns(columns, names, grades), points, crs)
         write_problems(run, drilling.problems)
 
 
@@ -121,15 +120,17 @@ def _intercepts(run: Run, drilling: Drilling, assays: Intervals) -> list[seams.I
         if not codes:
             raise InputError("With a lithology table, type the seam codes.")
         logged = drilling.intervals(
-            run, "LITHOLOGY", ("LITHOLOGY_ID", "LITHOLOGY_FROM", "LITHOLOGY_TO"), "both are kept"
+            read_features(run, "LITHOLOGY"),
+            "both are kept",
+            ("lithology_id", "lithology_from", "lithology_to"),
         )
-    is_seam, spans = np.ones(len(logged.features), dtype=bool), logged.table.numbers
+    is_seam, spans = np.ones(len(logged.table), dtype=bool), logged.spans
     if codes:
-        written = logged.features.texts(logged.features.choose(run, "CODE_FIELD", "code"))
+        written = logged.table.texts(drilling.columns.find(logged.table, "code_field"))
         is_seam = np.array([matching_key(one) in codes for one in written])
         if not is_seam.any():
             raise InputError(
-                f'No interval of "{logged.features.name}" has those codes. It has: '
+                f'No interval of "{logged.table.name}" has those codes. It has: '
                 f"{listed(sorted(set(written)), 20)}."
             )
     found = []

@@ -1,17 +1,16 @@
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 from qgis.core import QgsGeometry, QgsLineString, QgsWkbTypes
 
-from ...engine.drillholes.holes import middles
-from .. import parameters as p
+from ...engine.drillholes.drilling import MIDDLE, desurveyed
 from ..base import Algorithm
-from ..reading import drillholes
-from ..run import Run
-from ..writing.drillholes import write_problems
-from ..writing.vectors import point_geometries, write_layer
+from ..framework import parameters as p
+from ..framework.run import Run
+from ..inputs import drillholes
+from ..inputs.features import read_features
+from ..outputs.drillholes import problems_output, write_problems
+from ..outputs.vectors import point_geometries, write_layer
 
 
 class Desurvey(Algorithm):
@@ -25,7 +24,7 @@ class Desurvey(Algorithm):
         same unit as the coordinates.
     """
 
-    def parameters(self) -> list[Any]:
+    def parameters(self) -> list[p.Parameter]:
         return [
             *drillholes.table_parameters(),
             *drillholes.column_parameters(),
@@ -33,45 +32,29 @@ class Desurvey(Algorithm):
                 "OUTPUT", "Interval middles", "A 3D point for each interval, with its attributes."
             ),
             p.layer_output("TRACES", "Traces", "A 3D line for each hole.", p.LINES),
-            drillholes.problems_output(),
+            problems_output(),
         ]
 
     def execute(self, run: Run) -> None:
-        drilling = drillholes.read_drilling(run)
-        assays = drilling.assays(run, overlap="both are kept")
-        points, spans = middles(assays.table, drilling.holes, assays.usable), assays.table.numbers
-        rows = np.flatnonzero(~np.isnan(points[:, 0]))
-        run.progress.note(
-            f"{len(rows):,} of {len(points):,} intervals were placed, in {len(assays.usable):,} "
-            "holes."
-        )
-        columns = {
-            **dict(zip(("mid_x", "mid_y", "mid_z"), points[rows].T)),
-            "length": np.diff(spans[rows])[:, 0].round(9),
-        }
-        write_layer(
-            run,
-            "OUTPUT",
-            columns,
-            point_geometries(points[rows]),
-            drilling.crs,
-            (assays.features, rows),
-        )
+        drilling, collars, crs = drillholes.read_drilling(run)
+        features = read_features(run, "INTERVALS")
+        assays, rows, columns = desurveyed(drilling, features, run.progress)
+        points = point_geometries(np.column_stack([columns[axis] for axis in MIDDLE]))
+        write_layer(run, "OUTPUT", columns, points, crs, (features, rows))
         lengths = {
-            hole: np.fmax(hole.length, spans[assays.usable.get(key, []), 1].max(initial=0))
+            hole: np.fmax(hole.length, assays.spans[assays.usable.get(key, []), 1].max(initial=0))
             for key, hole in drilling.holes.items()
         }
         lines = (
             QgsGeometry(QgsLineString(*hole.trace.vertices(length).T.tolist()))
             for hole, length in lengths.items()
         )
-        collars = (drilling.collars, [hole.row for hole in lengths])
         write_layer(
             run,
             "TRACES",
             {"trace_length": list(lengths.values())},
             (QgsWkbTypes.Type.LineStringZ, lines),
-            drilling.crs,
-            collars,
+            crs,
+            (collars, [hole.row for hole in lengths]),
         )
         write_problems(run, drilling.problems)

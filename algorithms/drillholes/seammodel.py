@@ -1,28 +1,29 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import Any
 
 import numpy as np
-from qgis.core import QgsWkbTypes
+from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
 
+from ...engine.core.errors import InputError
+from ...engine.core.wording import figure
 from ...engine.drillholes.seam import SURFACES, kriged_surface, seam_surfaces, surface_populations
-from ...engine.errors import InputError
-from ...engine.grid import Grid
-from ...engine.kriging.estimator import KrigingOptions
+from ...engine.estimation.estimator import KrigingOptions
 from ...engine.simulation.job import Simulation
-from ...engine.stack import ESTIMATE, Band, bands_of, stream_of
-from ...engine.text import figure
-from .. import parameters as p
+from ...engine.space.grid import Grid
+from ...engine.space.stack import ESTIMATE, Band, bands_of, stream_of
+from ...reports.page import Report
+from ...reports.sections.results import add_maps
 from ..base import Algorithm
-from ..reading import grids, options, samples
-from ..reading.polygons import outlines
-from ..reading.rasters import open_surface
-from ..run import Run
-from ..writing.rasters import Output, write_stream
-from ..writing.report import Report
-from ..writing.sections.results import add_maps
-from ..writing.vectors import write_layer
+from ..framework import parameters as p
+from ..framework.run import Run
+from ..inputs import grids, options, sample_parameters, samples
+from ..inputs.polygons import outlines
+from ..inputs.rasters import open_surface, values_at
+from ..outputs.ledger import ledger_output, write_ledger
+from ..outputs.rasters import Output, write_stream
+from ..outputs.reports import write_report
+from ..outputs.vectors import write_layer
 
 _OUTPUTS = dict(zip(("OUTPUT", "ROOF", "FLOOR", "OVERBURDEN", "STRIP_RATIO"), SURFACES))
 
@@ -39,7 +40,7 @@ class SeamModel(Algorithm):
     """
     numbers = (("AREA", "Area within the outline"), ("VOLUME", "Volume within the outline"))
 
-    def parameters(self) -> list[Any]:
+    def parameters(self) -> list[p.Parameter]:
         return [
             p.source(
                 "INPUT",
@@ -67,7 +68,7 @@ class SeamModel(Algorithm):
             ),
             *options.simulation_parameters(),
             *options.search_parameters(),
-            *samples.row_parameters(),
+            *sample_parameters.row_parameters(),
             p.raster_output("OUTPUT", "Thickness", "Vertical, and never negative."),
             p.raster_output("ROOF", "Roof", "Its elevation."),
             p.raster_output("FLOOR", "Floor", "Its elevation."),
@@ -79,7 +80,7 @@ class SeamModel(Algorithm):
             p.raster_output(
                 "SIMULATED", "Simulated thickness", "Realizations of the thickness.", default=False
             ),
-            samples.ledger_output(),
+            ledger_output(),
             p.report(),
         ]
 
@@ -88,6 +89,7 @@ class SeamModel(Algorithm):
         names = [run.field("THICKNESS_FIELD") or "thickness", run.field("ROOF_FIELD") or "roof"]
         names += [] if has_terrain else [run.field("COLLAR_FIELD") or "collar_z"]
         layer = samples.read_fields(run, False, names)
+        write_ledger(run, layer)
         data, crs, negative = layer.samples, layer.crs, layer.rows.values[:, 0] < 0
         if negative.any():
             raise InputError(
@@ -112,7 +114,7 @@ class SeamModel(Algorithm):
             for index, one in enumerate(single)
         ]
         terrain = (
-            open_surface(run, "TERRAIN").at_points(run, grid.centers(), crs, smooth=True)
+            values_at(run, open_surface(run, "TERRAIN"), grid.centers(), crs, smooth=True)
             if has_terrain
             else maps[2]
         )
@@ -142,17 +144,19 @@ class SeamModel(Algorithm):
             )
             write_stream(run, stream, crs, Output("SIMULATED", shown=False))
         if reporting:
-            report = Report(run, "Seam model")
+            report = Report("Seam model", run.progress)
             report.paragraph(headline)
             add_maps(report, stacks[0], ESTIMATE, data.coordinates, "The kriged seam.")
-            report.save()
+            write_report(run, report)
 
 
 def _is_of(variable: str, band: Band) -> bool:
     return band.variable == variable
 
 
-def _write_outline(run: Run, grid: Grid, thickness: np.ndarray, crs: Any) -> str:
+def _write_outline(
+    run: Run, grid: Grid, thickness: np.ndarray, crs: QgsCoordinateReferenceSystem
+) -> str:
     inside = (thickness >= run.real("MIN_THICKNESS")) & (thickness > 0)
     area, volume = (
         float(inside.sum() * grid.dx * grid.dy),

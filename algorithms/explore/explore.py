@@ -1,23 +1,23 @@
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from ...engine.composition.basis import choose_basis
 from ...engine.composition.description import OUTLIER_LEVEL, robust_distances
-from ...engine.errors import InputError
-from ...engine.population import require_variation
-from ...engine.samples import require_enough
-from ...engine.text import counted
-from ...engine.typed import typed_names
-from .. import parameters as p
+from ...engine.core.errors import InputError
+from ...engine.core.wording import counted
+from ...engine.population.modeling import require_variation
+from ...engine.space.samples import require_enough
+from ...engine.tables.parameter_text import typed_names
+from ...reports.page import Report
+from ...reports.sections import exploration
 from ..base import Algorithm
-from ..reading import options, samples
-from ..run import Run
-from ..writing.report import Report
-from ..writing.sections import exploration
-from ..writing.vectors import write_beside
+from ..framework import parameters as p
+from ..framework.run import Run
+from ..inputs import options, sample_parameters, samples
+from ..outputs.ledger import ledger_output, write_ledger
+from ..outputs.reports import write_report
+from ..outputs.vectors import write_beside
 
 _MOST_LISTED = 15
 
@@ -33,9 +33,9 @@ class Explore(Algorithm):
         The output layer flags multivariate outliers. They are not removed.
     """
 
-    def parameters(self) -> list[Any]:
+    def parameters(self) -> list[p.Parameter]:
         return [
-            *samples.parts_input(),
+            *sample_parameters.parts_input(),
             options.sbp_parameter(),
             p.string(
                 "TERNARY",
@@ -50,18 +50,19 @@ class Explore(Algorithm):
                 ),
                 options.use_z_parameter(),
             ),
-            *samples.composition_parameters(),
+            *sample_parameters.composition_parameters(),
             p.layer_output(
                 "OUTPUT",
                 "Outlier flags",
                 "The usable rows, with robust_distance and outlier (1 or 0).",
             ),
-            samples.ledger_output(),
+            ledger_output(),
             p.report(),
         ]
 
     def execute(self, run: Run) -> None:
         layer = samples.read_composition(run, run.flag("USE_Z"))
+        write_ledger(run, layer)
         data = layer.samples
         require_enough(data)
         corners = _corners(run, data.names)
@@ -79,7 +80,7 @@ class Explore(Algorithm):
         )
         if not run.destination("REPORT"):
             return
-        report = Report(run, "Exploring a composition")
+        report = Report("Exploring a composition", run.progress)
         exploration.add_statistics(report, data)
         exploration.add_shape(report, data, corners)
         exploration.add_balances(report, basis, balances)
@@ -100,7 +101,7 @@ class Explore(Algorithm):
                 ),
             )
         exploration.add_continuity(report, balances, run.number("LAG") or None, run.progress)
-        report.save()
+        write_report(run, report)
 
 
 def _corners(run: Run, names: tuple[str, ...]) -> list[int]:

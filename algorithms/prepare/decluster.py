@@ -1,17 +1,16 @@
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
+from ...engine.core.matrices import weighted_mean
+from ...engine.core.wording import figure
 from ...engine.gaussian.declustering import automatic_cell, variable_weights
-from ...engine.matrices import weighted_mean
-from ...engine.text import figure
-from .. import parameters as p
 from ..base import Algorithm
-from ..reading import options, samples
-from ..run import Run
-from ..writing.vectors import write_beside
+from ..framework import parameters as p
+from ..framework.run import Run
+from ..inputs import options, sample_parameters, samples
+from ..outputs.ledger import ledger_output, write_ledger
+from ..outputs.vectors import write_beside
 
 
 class Decluster(Algorithm):
@@ -26,22 +25,23 @@ class Decluster(Algorithm):
     """
     numbers = (("CELL_SIZE_USED", "Cell size"),)
 
-    def parameters(self) -> list[Any]:
+    def parameters(self) -> list[p.Parameter]:
         return [
-            *samples.fields_input(),
+            *sample_parameters.fields_input(),
             p.number(
                 "CELL_SIZE", "Declustering cell size", "Empty: from the spacing of the samples."
             ),
             options.use_z_parameter(),
-            *samples.row_parameters(),
+            *sample_parameters.row_parameters(),
             p.layer_output(
                 "OUTPUT", "Weighted samples", "The usable rows, with the field 'weight'."
             ),
-            samples.ledger_output(),
+            ledger_output(),
         ]
 
     def execute(self, run: Run) -> None:
         layer = samples.read_fields(run, run.flag("USE_Z"))
+        write_ledger(run, layer)
         data, place = layer.samples, layer.sample_of_row
         size = run.number("CELL_SIZE") or automatic_cell(data.coordinates)
         weights = variable_weights(data.with_values(np.ones((len(data), 1)), ["any"]), size)

@@ -1,17 +1,17 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from ...engine.composition.basis import choose_basis
-from .. import parameters as p
 from ..base import Algorithm
-from ..reading import options, samples
-from ..run import Run
-from ..writing.documents import write_document
-from ..writing.vectors import write_beside
+from ..framework import parameters as p
+from ..framework.run import Run
+from ..inputs import options, sample_parameters, samples
+from ..outputs.ledger import ledger_output, write_ledger
+from ..outputs.modelfiles import write_document
+from ..outputs.vectors import write_beside
 
 
 class Ilr(Algorithm):
@@ -25,18 +25,19 @@ class Ilr(Algorithm):
     """
     texts = (("BALANCES", "Names of the balance fields"),)
 
-    def parameters(self) -> list[Any]:
+    def parameters(self) -> list[p.Parameter]:
         return [
-            *samples.parts_input(),
+            *sample_parameters.parts_input(),
             options.sbp_parameter(),
-            *samples.composition_parameters(),
+            *sample_parameters.composition_parameters(),
             p.layer_output("OUTPUT", "Balances", "The usable rows, with their balances added."),
             p.file_output("BASIS", "Basis file", "The parts, the total and the partition."),
-            samples.ledger_output(),
+            ledger_output(),
         ]
 
     def execute(self, run: Run) -> None:
         layer = samples.read_composition(run, use_z=None)
+        write_ledger(run, layer)
         basis = choose_basis(layer.samples, run.text("SBP"), run.progress)
         balances = basis.to_balances(layer.rows.values)
         write_beside(run, "OUTPUT", layer.features, layer.kept, dict(zip(basis.names, balances.T)))

@@ -1,21 +1,19 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
-from ...engine.errors import InputError
-from ...engine.text import counted, listed
-from .. import parameters as p
+from ...engine.core.wording import listed
+from ...engine.tables.importing import Importing, import_file
+from ...engine.tables.names import names_degrees
 from ..base import Algorithm
-from ..reading.features import number_format, number_parameters
-from ..reading.names import guess_column, guess_plan_columns
-from ..reading.tablefiles import read_table
-from ..reading.typedcolumns import typed_columns
-from ..run import Run
-from ..writing.vectors import point_geometries, write_layer
+from ..formats.workbooks import read_sheets
+from ..framework import parameters as p
+from ..framework.run import Run
+from ..inputs.features import number_format, number_parameters
+from ..outputs.vectors import point_geometries, write_layer
 
 _KINDS = "Tables (*.csv *.txt *.tsv *.dat *.eas *.gslib *.out *.xlsx *.xlsm *.xls *.ods)"
 
@@ -30,7 +28,7 @@ class ImportSamples(Algorithm):
         A file without coordinates, such as an assay table, becomes a table.
     """
 
-    def parameters(self) -> list[Any]:
+    def parameters(self) -> list[p.Parameter]:
         return [
             p.file(
                 "INPUT",
@@ -62,15 +60,15 @@ class ImportSamples(Algorithm):
 
     def execute(self, run: Run) -> None:
         path, crs = Path(run.path("INPUT")), run.crs("CRS") or QgsCoordinateReferenceSystem()
-        try:
-            table = read_table(path, run.text("SHEET"), run.text("ENCODING"), run.progress)
-            axes = _axes(run, table.header, crs.isValid() and crs.isGeographic())
-            columns = typed_columns(table, number_format(run), axes, run.progress)
-        except InputError as error:
-            raise InputError(f'"{path.name}" cannot be imported. {error}') from None
-        run.progress.note(
-            f"{counted(len(table.rows), 'row')} of {counted(len(columns), 'column')} were read."
+        how = Importing(
+            number_format(run),
+            run.text("SHEET"),
+            run.text("ENCODING"),
+            [run.text(axis) for axis in "XYZ"],
+            crs.isValid() and crs.isGeographic(),
         )
+        table = import_file(path, how, read_sheets, run.progress)
+        columns, axes = table.columns, table.axes
         if not axes:
             run.progress.warn(
                 "No coordinate columns were recognized, so the result is a table. Name them to "
@@ -89,29 +87,9 @@ class ImportSamples(Algorithm):
             )
         if (
             not crs.isValid()
-            and _in_degrees(axes[0])
+            and names_degrees(axes[0])
             and (np.abs(points[~lacking, :2]) <= [360, 90]).all()
         ):
             crs = QgsCoordinateReferenceSystem("EPSG:4326")
             run.progress.note("Longitude and latitude were taken as WGS 84.")
         write_layer(run, "OUTPUT", columns, point_geometries(points), crs)
-
-
-def _in_degrees(name: str) -> bool:
-    return name.casefold().startswith(("lon", "lng", "lat"))
-
-
-def _axes(run: Run, header: list[str], geographic: bool) -> list[str]:
-    axes, preferred = (
-        [],
-        guess_plan_columns([name for name in header if _in_degrees(name) == geographic]),
-    )
-    guesses = (
-        *(preferred if preferred[0] else guess_plan_columns(header)),
-        guess_column("z", header),
-    )
-    for axis, guess in zip("XYZ", guesses):
-        if run.text(axis) and run.text(axis) not in header:
-            raise InputError(f'It has no column "{run.text(axis)}". It has: {listed(header, 30)}.')
-        axes.append(run.text(axis) or guess)
-    return [name for name in axes if name] if axes[0] and axes[1] else []

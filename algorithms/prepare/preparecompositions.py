@@ -1,12 +1,11 @@
 from __future__ import annotations
 
-from typing import Any
-
-from .. import parameters as p
 from ..base import Algorithm
-from ..reading import samples
-from ..run import Run
-from ..writing.vectors import write_beside
+from ..framework import parameters as p
+from ..framework.run import Run
+from ..inputs import sample_parameters, samples
+from ..outputs.ledger import ledger_output, write_ledger
+from ..outputs.vectors import write_beside
 
 
 class PrepareCompositions(Algorithm):
@@ -20,18 +19,19 @@ class PrepareCompositions(Algorithm):
     """
     numbers = (("TOTAL_USED", "Total"),)
 
-    def parameters(self) -> list[Any]:
+    def parameters(self) -> list[p.Parameter]:
         return [
-            *samples.parts_input(),
-            *samples.composition_parameters(),
+            *sample_parameters.parts_input(),
+            *sample_parameters.composition_parameters(),
             p.layer_output(
                 "OUTPUT", "Prepared compositions", "The usable rows, each summing to the total."
             ),
-            samples.ledger_output(),
+            ledger_output(),
         ]
 
     def execute(self, run: Run) -> None:
         layer = samples.read_composition(run, use_z=None)
+        write_ledger(run, layer)
         write_beside(
             run,
             "OUTPUT",

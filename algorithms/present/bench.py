@@ -1,15 +1,13 @@
 from __future__ import annotations
 
-from typing import Any
-
-from ...engine.blocks import bench, level_at, require_blocks
-from ...engine.text import figure
-from .. import parameters as p
+from ...engine.core.wording import figure
+from ...engine.results.blocks import bench, level_at, require_blocks
+from ...engine.space.stack import survey
 from ..base import Algorithm
-from ..reading import rasters
-from ..run import Run
-from ..writing.rasters import Output, write_stream
-from ..writing.styles import survey
+from ..framework import parameters as p
+from ..framework.run import Run
+from ..inputs import rasters
+from ..outputs.rasters import Output, write_stream
 
 
 class Bench(Algorithm):
@@ -17,7 +15,7 @@ class Bench(Algorithm):
     title = "Bench of a block model"
     summary = "Copies one level of a block model to an ordinary raster."
 
-    def parameters(self) -> list[Any]:
+    def parameters(self) -> list[p.Parameter]:
         return [
             *rasters.stack_input("Block model", "A 3D result."),
             p.number(
@@ -43,5 +41,5 @@ class Bench(Algorithm):
             f"The bench reaches from {figure(floor, 6)} to {figure(floor + height, 6)}."
         )
         stream = bench(stack, level, rasters.read_selection(run, stack), run.progress)
-        record = {**rasters.unit_record(stack), "BENCH": f"{floor:.10g} to {floor + height:.10g}"}
-        write_stream(run, stream, stack.crs, Output("OUTPUT", record=record))
+        run.record.bench = f"{floor:.10g} to {floor + height:.10g}"
+        write_stream(run, stream, stack.crs, Output("OUTPUT", unit_of=stack))

@@ -1,16 +1,14 @@
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
-from ...engine.errors import InputError
-from .. import parameters as p
+from ...engine.core.errors import InputError
 from ..base import Algorithm
-from ..reading import rasters
-from ..run import Run
-from ..writing.exports import block_rows, column_names
-from ..writing.vectors import point_geometries, write_layer
+from ..formats.exports import block_rows, column_names
+from ..framework import parameters as p
+from ..framework.run import Run
+from ..inputs import rasters
+from ..outputs.vectors import point_geometries, write_layer
 
 MOST_VALUES = 10_000_000
 
@@ -23,7 +21,7 @@ class BlockPoints(Algorithm):
         block model have Z, for the 3D map view.
     """
 
-    def parameters(self) -> list[Any]:
+    def parameters(self) -> list[p.Parameter]:
         return [
             *rasters.stack_input("Result"),
             *rasters.selection_parameters("the first"),

@@ -1,14 +1,13 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
 
-from ...engine.errors import InputError
-from .. import parameters as p
+from ...engine.core.errors import InputError
 from ..base import Algorithm
-from ..reading import rasters
-from ..run import Run
-from ..writing.exports import WRITERS
+from ..formats.exports import WRITERS
+from ..framework import parameters as p
+from ..framework.run import Run
+from ..inputs import rasters
 
 
 class ExportBlocks(Algorithm):
@@ -22,7 +21,7 @@ class ExportBlocks(Algorithm):
         whole grid, x fastest, then y northward, then z upward.
     """
 
-    def parameters(self) -> list[Any]:
+    def parameters(self) -> list[p.Parameter]:
         kinds = "Block model CSV (*.csv);;GSLIB grid (*.gslib *.dat *.out);;VTK (*.vtk)"
         return [
             *rasters.stack_input("Result"),

@@ -1,19 +1,18 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from ...engine.blocks import require_blocks
-from ...engine.errors import InputError
-from .. import parameters as p
-from ..reading import rasters
-from ..reading.stored import StoredStack
-from ..run import Run
-from ..writing.layouts.publishing import Publisher
-from ..writing.layouts.sheet import choose_page, compose
-from ..writing.layouts.template import from_template
+from ...engine.core.errors import InputError
+from ...engine.results.blocks import require_blocks
+from ..formats.stored import StoredStack
+from ..framework import parameters as p
+from ..framework.run import Run
+from ..inputs import rasters
+from ..outputs.layouts.publishing import Publisher
+from ..outputs.layouts.sheet import choose_page, compose
+from ..outputs.layouts.template import from_template
 from . import printing
 
 _DEFAULT_PAGES = 10
@@ -31,7 +30,7 @@ class MapLayout(printing.LayoutAlgorithm):
         the maps are filled in reading order, and labels with the ids title and note get their text.
     """
 
-    def parameters(self) -> list[Any]:
+    def parameters(self) -> list[p.Parameter]:
         *page, output = printing.page_parameters()
         return [
             *rasters.stack_input("Result", "Any raster or block model."),

@@ -2,30 +2,29 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
-from qgis.core import QgsProcessingAlgorithm
+from qgis.core import Qgis
 
 from ... import __version__
-from ...engine.blocks import level_at
-from ...engine.errors import InputError
+from ...engine.core.errors import InputError
+from ...engine.core.wording import listed
 from ...engine.gaussian.transforms import TITLES
-from ...engine.stack import Band
-from ...engine.text import listed
-from .. import parameters as p
+from ...engine.results.blocks import level_at
+from ...engine.space.stack import Band, survey
+from ...reports.charts.canvas import with_unit
+from ...reports.scales import scale_for
 from ..base import Algorithm
-from ..reading.crs import crs_name
-from ..reading.stored import StoredStack
-from ..run import Run
-from ..writing.charts.canvas import with_unit
-from ..writing.layouts.publishing import FORMATS
-from ..writing.layouts.sheet import PAGES, Content, Panel
-from ..writing.loading import View, bench_suffix
-from ..writing.overlays import style_boundary, style_holes
-from ..writing.styles import scale_for, survey
+from ..formats.stored import StoredStack
+from ..framework import parameters as p
+from ..framework.run import Run
+from ..framework.stubs import NO_THREADING, certain
+from ..inputs.crs import crs_name
+from ..outputs.layouts.publishing import FORMATS
+from ..outputs.layouts.sheet import PAGES, Content, Panel
+from ..outputs.loading import View, bench_suffix
+from ..outputs.overlays import style_boundary, style_holes
 
 _SMALLEST_MAP_MM = 15
 _SURVEYED_CASES = 5
@@ -34,11 +33,11 @@ _SURVEYED_CASES = 5
 class LayoutAlgorithm(Algorithm):
     texts = (("LAYOUT", "Name of the layout"),)
 
-    def flags(self) -> Any:
-        return super().flags() | QgsProcessingAlgorithm.Flag.FlagNoThreading
+    def flags(self) -> Qgis.ProcessingAlgorithmFlags:
+        return super().flags() | NO_THREADING
 
 
-def page_parameters() -> list[Any]:
+def page_parameters() -> list[p.Parameter]:
     return [
         p.string("TITLE", "Title", "Also the name of the layout. Empty: the names of the parts."),
         p.vector("HOLES", "Holes", "Points to draw on the map.", p.POINTS),
@@ -109,13 +108,13 @@ def content_of(
         panels.append(Panel(caption, layers, texts))
     overlays = []
     if run.given("HOLES"):
-        overlays.append(run.vector("HOLES").clone())
+        overlays.append(certain(run.vector("HOLES").clone()))
         overlays[-1].setName("Holes")
         page = PAGES[page_choice(run)[0]]
         room = np.sqrt(page[0] * page[1] / len(variables) / max(overlays[-1].featureCount(), 1))
         style_holes(overlays[-1], float(np.clip(0.08 * room, 0.3, page[0] / 115)))
     if run.given("BOUNDARY"):
-        overlays.append(style_boundary(run.vector("BOUNDARY").clone()))
+        overlays.append(style_boundary(certain(run.vector("BOUNDARY").clone())))
         overlays[-1].setName("Boundary")
     return Content(
         run.text("TITLE") or listed(variables),
@@ -135,26 +134,24 @@ def require_room(width: float, count: int) -> None:
 
 
 def _note(stack: StoredStack) -> str:
-    steps, sentences = json.loads(stack.record.get("HISTORY", "[]")), []
-    if steps:
-        first, chain = (
-            steps[0]["parameters"],
-            " → ".join(step["algorithm"].split(":")[-1] for step in steps),
-        )
+    record, sentences = stack.record, []
+    if record.history:
+        first = record.history[0].parameters
+        chain = " → ".join(step.algorithm.split(":")[-1] for step in record.history)
         sentences.append(
-            f"Made with CoDaSim {stack.record.get('CODASIM_VERSION', __version__)} from "
-            f'"{first.get("INPUT", "")}": {chain}.'
+            f'Made with CoDaSim {record.version or __version__} from "{first.get("INPUT", "")}": '
+            f"{chain}."
         )
-        if "SEED" in stack.record and "REALIZATIONS" in first and "MODEL" in stack.record:
+        if record.seed is not None and "REALIZATIONS" in first and record.models:
             sentences.append(
-                f"{first['REALIZATIONS']} realizations, seed {stack.record['SEED']}, "
+                f"{first['REALIZATIONS']} realizations, seed {record.seed}, "
                 f"{first['NEIGHBORS']} neighbors."
             )
-    if "MODEL" in stack.record:
-        model = json.loads(stack.record["MODEL"])
+    if record.models:
+        shared, transform = record.models.get(None), next(iter(record.models.values())).transform
         shapes = (
-            " + ".join(one["type"] for one in model.get("structures", [])) or "one for each domain"
+            " + ".join(one.shape for one in shared.structures) if shared else "one for each domain"
         )
-        sentences.append(f"Model: {shapes}; transform: {TITLES[model['transform']]}.")
-    sentences += [stack.record[key] for key in ("CLASSIFIED",) if key in stack.record]
+        sentences.append(f"Model: {shapes}; transform: {TITLES[transform]}.")
+    sentences += [record.classified] if record.classified else []
     return " ".join([*sentences, f"Grid: {stack.grid.describe()}, in {crs_name(stack.crs)}."])

@@ -1,18 +1,17 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
 
-from ...engine.text import figure
-from .. import parameters as p
-from ..reading import rasters
-from ..reading.features import Features, read_features
-from ..resources.resourcereport import QUALIFIED
-from ..run import Run
-from ..writing.charts.tonnage import tonnage_chart
-from ..writing.layouts.items import Box, add_chart, add_label, add_table
-from ..writing.layouts.publishing import Publisher
-from ..writing.layouts.sheet import PAGES, Page, compose
+from ...engine.core.wording import figure
+from ...engine.resources.classification import QUALIFIED
+from ...reports.charts.tonnage import tonnage_chart
+from ..framework import parameters as p
+from ..framework.run import Run
+from ..inputs import rasters
+from ..inputs.features import Features, read_features
+from ..outputs.layouts.items import Box, add_chart, add_label, add_table
+from ..outputs.layouts.publishing import Publisher
+from ..outputs.layouts.sheet import PAGES, Page, compose
 from . import printing
 
 _CURVES = [
@@ -36,7 +35,7 @@ class ResourceSheet(printing.LayoutAlgorithm):
         of resources by class. The layout stays in the project, where it can be edited.
     """
 
-    def parameters(self) -> list[Any]:
+    def parameters(self) -> list[p.Parameter]:
         return [
             p.raster("INPUT", "Classes", 'The raster from "Classify resources".'),
             p.source(

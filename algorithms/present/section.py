@@ -1,26 +1,24 @@
 from __future__ import annotations
 
-import json
-from typing import Any
-
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
-from ...engine.blocks import onto_section, section
-from ...engine.errors import InputError
-from ...engine.text import figure
-from .. import parameters as p
+from ...engine.core.errors import InputError
+from ...engine.core.wording import figure
+from ...engine.results.blocks import onto_section, section
+from ...reports.charts.maps import section_chart
+from ...reports.page import Report
 from ..base import Algorithm
-from ..reading import rasters
-from ..reading.crs import reprojected
-from ..reading.features import read_features
-from ..reading.polygons import read_shapes
-from ..reading.stored import StoredStack
-from ..run import Run
-from ..writing.charts.maps import section_chart
-from ..writing.rasters import Output, write_stream
-from ..writing.report import Report
-from ..writing.vectors import point_geometries, write_layer
+from ..formats.stored import StoredStack
+from ..framework import parameters as p
+from ..framework.run import Run
+from ..inputs import rasters
+from ..inputs.crs import reprojected
+from ..inputs.features import read_features
+from ..inputs.polygons import read_shapes
+from ..outputs.rasters import Output, write_stream
+from ..outputs.reports import write_report
+from ..outputs.vectors import point_geometries, write_layer
 
 _MOST_CHARTS = 8
 
@@ -36,7 +34,7 @@ class Section(Algorithm):
         drawn white.
     """
 
-    def parameters(self) -> list[Any]:
+    def parameters(self) -> list[p.Parameter]:
         return [
             *rasters.stack_input("Block model", "A 3D result."),
             p.source(
@@ -62,9 +60,7 @@ class Section(Algorithm):
         stack, local = rasters.open_stack(run), QgsCoordinateReferenceSystem()
         line = _line(run, stack)
         stream = section(stack, line, rasters.read_selection(run, stack, first_only=True))
-        (sheet,) = write_stream(
-            run, stream, local, Output("OUTPUT", needed=True, record=rasters.unit_record(stack))
-        )
+        (sheet,) = write_stream(run, stream, local, Output("OUTPUT", needed=True, unit_of=stack))
         marks, measured, corridor = (
             np.zeros((0, 2)),
             {},
@@ -89,14 +85,14 @@ class Section(Algorithm):
                 local,
                 (holes, rows),
             )
-            converted = json.loads(stack.record.get("CONVERTED", "[]"))  # in another unit here
+            converted = stack.record.converted  # in another unit here
             measured = {
                 name: holes.column(name).values[rows]
                 for name in sheet.variables
-                if holes.fields.lookupField(name) >= 0 and name not in converted
+                if holes.has(name) and name not in converted
             }
         if run.destination("REPORT"):
-            report = Report(run, "Vertical section")
+            report = Report("Vertical section", run.progress)
             start, end = (f"x {figure(x, 7)}, y {figure(y, 7)}" for x, y in line[[0, -1]])
             report.paragraph(
                 f"From {start} to {end}. Dots are the samples within {figure(corridor)} of the "
@@ -109,7 +105,7 @@ class Section(Algorithm):
                 report.figure(
                     chart, f"{band.description}. The vertical exaggeration is {exaggeration:g}."
                 )
-            report.save()
+            write_report(run, report)
 
 
 def _line(run: Run, stack: StoredStack) -> np.ndarray:

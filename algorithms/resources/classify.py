@@ -1,27 +1,23 @@
 from __future__ import annotations
 
-import json
-from typing import Any
-
 import numpy as np
-from qgis.core import QgsWkbTypes
+from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
 
-from ...engine.errors import InputError
-from ...engine.grid import Grid
+from ...engine.core.errors import InputError
+from ...engine.core.wording import figure
 from ...engine.kernels.switch import load_kernels
 from ...engine.resources import classification as rules
-from ...engine.stack import bands_of, stream_of
-from ...engine.text import figure
-from ...engine.variography.modelfile import models_from_document
-from .. import parameters as p
+from ...engine.space.grid import Grid
+from ...engine.space.stack import bands_of, stream_of
 from ..base import Algorithm
-from ..reading import deposits, options, rasters, samples
-from ..reading.polygons import outlines
-from ..reading.stored import StoredStack
-from ..run import Run
-from ..writing.loading import style_classes
-from ..writing.rasters import Output, write_stream
-from ..writing.vectors import write_layer
+from ..formats.stored import StoredStack
+from ..framework import parameters as p
+from ..framework.run import Run
+from ..inputs import deposits, options, rasters, samples
+from ..inputs.polygons import outlines
+from ..outputs.loading import style_classes
+from ..outputs.rasters import write_stream
+from ..outputs.vectors import write_layer
 
 _CLASSES = ("MEASURED", "INDICATED", "INFERRED")
 
@@ -37,7 +33,7 @@ class Classify(Algorithm):
         person's decision.
     """
 
-    def parameters(self) -> list[Any]:
+    def parameters(self) -> list[p.Parameter]:
         distance = "Empty: from the hole spacing and the variogram range."
         return [
             *rasters.stack_input(),
@@ -130,12 +126,8 @@ class Classify(Algorithm):
         for text in said:
             run.progress.note(text)
         values = np.where(present, classes, np.float32("nan"))
-        write_stream(
-            run,
-            stream_of(grid, bands_of(["class"], ["value"]), values),
-            stack.crs,
-            Output("OUTPUT", record={"CLASSIFIED": " ".join(said)}),
-        )
+        run.record.classified = " ".join(said)
+        write_stream(run, stream_of(grid, bands_of(["class"], ["value"]), values), stack.crs)
         if run.destination("POLYGONS"):
             _write_polygons(run, grid, np.where(present, classes, -1), stack.crs)
 
@@ -151,11 +143,7 @@ def _by_distance(
             "Each hole is a single point, and distances are measured to it. If these are collars, "
             "choose the composites instead."
         )
-    models = (
-        models_from_document(json.loads(stack.record["MODEL"])).values()
-        if "MODEL" in stack.record
-        else []
-    )
+    models = (stack.record.models or {}).values()
     typed = [run.number(f"{name}_DISTANCE") for name in _CLASSES]
     distances = [
         one or float(default)
@@ -203,7 +191,9 @@ def _by_precision(run: Run, stack: StoredStack, said: list[str]) -> np.ndarray:
     )
 
 
-def _write_polygons(run: Run, grid: Grid, classes: np.ndarray, crs: Any) -> None:
+def _write_polygons(
+    run: Run, grid: Grid, classes: np.ndarray, crs: QgsCoordinateReferenceSystem
+) -> None:
     rows = [
         (code, elevation, shape)
         for elevation, level in zip(

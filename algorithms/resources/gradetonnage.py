@@ -1,22 +1,23 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from ...engine.composition.totals import unit_name
-from ...engine.errors import InputError
+from ...engine.core.errors import InputError
+from ...engine.resources.assumptions import warn_beyond_whole, warn_of_footprint
 from ...engine.resources.gradetonnage import Curves, default_cutoffs, grade_tonnage
-from ...engine.simulation.summaries import require_same_grid
-from .. import parameters as p
+from ...engine.results.summaries import require_same_grid
+from ...engine.space.stack import survey
+from ...engine.tables.units import unit_name
+from ...reports.charts.tonnage import tonnage_chart
+from ...reports.page import Report
 from ..base import Algorithm
-from ..reading import deposits, rasters
-from ..run import Run
-from ..writing.charts.tonnage import tonnage_chart
-from ..writing.report import Report
-from ..writing.styles import survey
-from ..writing.vectors import write_layer
+from ..framework import parameters as p
+from ..framework.run import Run
+from ..inputs import deposits, rasters
+from ..outputs.reports import write_report
+from ..outputs.vectors import write_layer
 
 _ORE = {
     "cutoff": "Cut-off",
@@ -50,7 +51,7 @@ class GradeTonnage(Algorithm):
         as their geometric mean. The mean is the one to report; the E-type is too smooth.
     """
 
-    def parameters(self) -> list[Any]:
+    def parameters(self) -> list[p.Parameter]:
         return [
             *rasters.stack_input(),
             deposits.variable_parameter(),
@@ -93,7 +94,7 @@ class GradeTonnage(Algorithm):
             survey(stack, [stack.number(variable, case) for case in stack.cases[:5]])[0]
         )
         if run.given("CUTOFFS"):
-            deposits.warn_beyond_whole(run, stack, f"The cut-off {max(cutoffs):g}", max(cutoffs))
+            warn_beyond_whole(stack, f"The cut-off {max(cutoffs):g}", max(cutoffs), run.progress)
         middle = 0.45 if run.given("OTHER") else 0.9
         curves = grade_tonnage(
             deposit,
@@ -103,7 +104,7 @@ class GradeTonnage(Algorithm):
             run.progress.span(0, middle),
             polygons and polygons[1],
         )
-        deposits.warn_of_footprint(run, stack, curves.cells)
+        warn_of_footprint(stack, curves.cells, run.progress)
         table = curves.table()
         tables = {stack.name: table}
         if run.given("OTHER"):
@@ -149,7 +150,7 @@ def _report(
     above: bool,
 ) -> None:
     table, unit = next(iter(tables.values())), unit_name(curves.whole)
-    report = Report(run, f"Grade-tonnage curves: {curves.variable}")
+    report = Report(f"Grade-tonnage curves: {curves.variable}", run.progress)
     report.paragraph(
         f"Ore is where {curves.variable} is at or {'above' if above else 'below'} the cut-off, in "
         f"each of {len(curves.sums):,} realizations. Grades are in {unit}."
@@ -170,4 +171,4 @@ def _report(
     if zones:
         report.section("By polygon")
         report.columns(zones, {"polygon": "Polygon", **_ORE, "contained_mean": "Contained (t)"})
-    report.save()
+    write_report(run, report)

@@ -1,17 +1,16 @@
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
+from ...engine.core.wording import figure
+from ...engine.resources.assumptions import warn_of_footprint
 from ...engine.resources.orewaste import FLAG, MINING, ORE, OreMaps
-from ...engine.stack import bands_of, stream_of
-from ...engine.text import figure
-from .. import parameters as p
+from ...engine.space.stack import bands_of, stream_of
 from ..base import Algorithm
-from ..reading import deposits, rasters
-from ..run import Run
-from ..writing.rasters import Output, write_stream
+from ..framework import parameters as p
+from ..framework.run import Run
+from ..inputs import deposits, rasters
+from ..outputs.rasters import Output, write_stream
 
 
 class OreAndWaste(Algorithm):
@@ -27,7 +26,7 @@ class OreAndWaste(Algorithm):
     """
     numbers = (("ORE_TONNES", "Mean ore tonnes"),)
 
-    def parameters(self) -> list[Any]:
+    def parameters(self) -> list[p.Parameter]:
         return [
             *rasters.stack_input(),
             deposits.variable_parameter(),
@@ -69,7 +68,7 @@ class OreAndWaste(Algorithm):
             Output("FLAG", lambda band: band.variable == FLAG, shown=False),
             Output("MINING", lambda band: band.variable in MINING, shown=False),
         )
-        deposits.warn_of_footprint(run, stack, maps.cells)
+        warn_of_footprint(stack, maps.cells, run.progress)
         ratios = stream_of(
             stack.grid.in_plan(), bands_of(["column waste to ore"], ["value"]), maps.column_ratios()
         )

@@ -1,19 +1,18 @@
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
-from ...engine.errors import InputError
+from ...engine.core.errors import InputError
+from ...engine.resources.assumptions import warn_of_footprint
 from ...engine.resources.inventory import TOTAL, take_inventory
 from ...engine.resources.ranking import misfits, typical_cases
-from ...engine.simulation.summaries import selection
-from .. import parameters as p
+from ...engine.results.summaries import selection
 from ..base import Algorithm
-from ..reading import deposits, rasters, samples
-from ..run import Run
-from ..writing.rasters import Output, write_stream
-from ..writing.vectors import write_layer
+from ..framework import parameters as p
+from ..framework.run import Run
+from ..inputs import deposits, rasters, sample_parameters, samples
+from ..outputs.rasters import Output, write_stream
+from ..outputs.vectors import write_layer
 
 _CASES = ("LOW", "MIDDLE", "HIGH")
 
@@ -29,7 +28,7 @@ class RankRealizations(Algorithm):
     """
     numbers = tuple((f"{name}_REALIZATION", f"{name.capitalize()} realization") for name in _CASES)
 
-    def parameters(self) -> list[Any]:
+    def parameters(self) -> list[p.Parameter]:
         return [
             *rasters.stack_input(),
             p.choice(
@@ -43,7 +42,7 @@ class RankRealizations(Algorithm):
             deposits.overburden_parameter(),
             *deposits.mass_parameters(),
             p.source("SAMPLES", "Samples", "For ranking by fit.", optional=True),
-            *(one for one in samples.composition_parameters() if one.name() != "TOTAL"),
+            *(one for one in sample_parameters.composition_parameters() if one.name() != "TOTAL"),
             p.layer_output(
                 "OUTPUT", "Ranking", "A row for each realization, lowest first.", p.TABLE
             ),
@@ -68,7 +67,7 @@ class RankRealizations(Algorithm):
             inventory = take_inventory(
                 deposits.read_pit(run, stack), {}, None, run.progress.span(0, 0.9)
             )
-            deposits.warn_of_footprint(run, stack, inventory.cells)
+            warn_of_footprint(stack, inventory.cells, run.progress)
             columns = {
                 "contained_tonnes": inventory.contained(),
                 "ore_tonnes": inventory.sums[TOTAL, 0][:, 1],
@@ -99,5 +98,5 @@ class RankRealizations(Algorithm):
                 run,
                 stream,
                 stack.crs,
-                Output(name, shown=name == "MIDDLE", record=rasters.unit_record(stack)),
+                Output(name, shown=name == "MIDDLE", unit_of=stack),
             )

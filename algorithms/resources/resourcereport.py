@@ -1,32 +1,27 @@
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
-from ...engine.composition.totals import unit_name
-from ...engine.errors import InputError
-from ...engine.resources.classification import CLASS_NAMES, UNCLASSIFIED
+from ...engine.core.counting import pieces_needed
+from ...engine.core.errors import InputError
+from ...engine.core.wording import figure, round_number
+from ...engine.resources.assumptions import warn_of_footprint
+from ...engine.resources.classification import CLASS_NAMES, QUALIFIED, UNCLASSIFIED
 from ...engine.resources.inventory import NO_ELEVATION, SLICE, TOTAL, Inventory, take_inventory
 from ...engine.resources.mining import Pit
-from ...engine.simulation.companions import Shifted, lines_up
-from ...engine.stack import Stack
-from ...engine.text import figure, round_number
-from .. import parameters as p
+from ...engine.results.companions import Shifted, lines_up
+from ...engine.space.stack import Stack, survey
+from ...engine.tables.units import unit_name
+from ...reports.charts.distributions import histograms
+from ...reports.charts.maps import band_maps
+from ...reports.page import Report
 from ..base import Algorithm
-from ..reading import deposits, rasters
-from ..reading.stored import StoredStack
-from ..run import Run
-from ..writing.charts.distributions import histograms
-from ..writing.charts.maps import band_maps
-from ..writing.report import Report
-from ..writing.styles import survey
-from ..writing.vectors import write_layer
-
-QUALIFIED = (
-    "Classifying a mineral resource or reserve is the decision of a qualified person. This report "
-    "applies the stated thresholds and does not replace that judgment."
-)
+from ..formats.stored import StoredStack
+from ..framework import parameters as p
+from ..framework.run import Run
+from ..inputs import deposits, rasters
+from ..outputs.reports import write_report
+from ..outputs.vectors import write_layer
 
 
 class ResourceReport(Algorithm):
@@ -40,7 +35,7 @@ class ResourceReport(Algorithm):
     """
     numbers = (("TONNES", "Mean ore tonnes"),)
 
-    def parameters(self) -> list[Any]:
+    def parameters(self) -> list[p.Parameter]:
         return [
             *rasters.stack_input(),
             deposits.variable_parameter(),
@@ -74,7 +69,7 @@ class ResourceReport(Algorithm):
         }
         height = _slice_height(run, stack, pit.mining.roof)
         inventory = take_inventory(pit, groupings, height, run.progress.span(0, 0.9))
-        deposits.warn_of_footprint(run, stack, inventory.cells)
+        warn_of_footprint(stack, inventory.cells, run.progress)
         names = {
             (TOTAL, 0): "Total",
             **{("class", code): name for code, name in CLASS_NAMES.items()},
@@ -127,13 +122,11 @@ def _codes(run: Run, stack: StoredStack, classes: StoredStack | None) -> np.ndar
         raise InputError(
             f'"{classes.name}" must hold 1 for measured, 2 for indicated, 3 for inferred, or 0.'
         )
-    run.progress.note(
-        classes.record.get("CLASSIFIED", f'The classes are those of "{classes.name}".')
-    )
+    run.progress.note(classes.record.classified or f'The classes are those of "{classes.name}".')
     return codes.astype(np.int8)
 
 
-def _slice_height(run: Run, stack: StoredStack, roof: Any) -> float | None:
+def _slice_height(run: Run, stack: StoredStack, roof: Stack | None) -> float | None:
     grid = stack.grid
     if grid.dz is None and roof is None:
         if run.number("SLICE"):
@@ -143,7 +136,7 @@ def _slice_height(run: Run, stack: StoredStack, roof: Any) -> float | None:
     if run.number("SLICE"):
         return run.real("SLICE")
     if grid.dz is not None:
-        return grid.dz * -(-grid.levels // 12)
+        return grid.dz * pieces_needed(grid.levels, 12)
     elevations = survey(roof, [0])[0]
     return round_number(max(float(np.ptp(elevations)) / 12 if len(elevations) else 0, 1))
 
@@ -156,7 +149,7 @@ def _report(
     classes: StoredStack | None,
 ) -> None:
     deposit, variable = inventory.pit.deposit, inventory.pit.mining.variable
-    report, unit = Report(run, "Resource report"), unit_name(deposit.whole)
+    report, unit = Report("Resource report", run.progress), unit_name(deposit.whole)
     report.verdict(False, QUALIFIED)
     mean, low, high = (
         figure(float(f"{table[key][0]:.3g}")) for key in ("tonnes_mean", "tonnes_q10", "tonnes_q90")
@@ -211,4 +204,4 @@ def _report(
         fixed += ["the outline", "the histograms of the samples", "the variogram model"]
         report.paragraph(f"Taken as exactly known, so not in the quantiles: {', '.join(fixed)}.")
     report.history(stack.record)
-    report.save()
+    write_report(run, report)

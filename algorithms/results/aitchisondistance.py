@@ -1,13 +1,11 @@
 from __future__ import annotations
 
-from typing import Any
-
-from ...engine.simulation.summaries import distances
-from .. import parameters as p
+from ...engine.results.summaries import distances
 from ..base import Algorithm
-from ..reading import rasters
-from ..run import Run
-from ..writing.rasters import write_stream
+from ..framework import parameters as p
+from ..framework.run import Run
+from ..inputs import rasters
+from ..outputs.rasters import write_stream
 
 
 class AitchisonDistance(Algorithm):
@@ -18,7 +16,7 @@ class AitchisonDistance(Algorithm):
         realization against one map. Only the ratios between parts count, not their sum.
     """
 
-    def parameters(self) -> list[Any]:
+    def parameters(self) -> list[p.Parameter]:
         return [
             *rasters.stack_input("Compositions", "Realizations, an E-type or estimates."),
             p.raster(

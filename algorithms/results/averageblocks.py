@@ -1,13 +1,11 @@
 from __future__ import annotations
 
-from typing import Any
-
-from ...engine.blocks import averaged
-from .. import parameters as p
+from ...engine.results.blocks import averaged
 from ..base import Algorithm
-from ..reading import rasters
-from ..run import Run
-from ..writing.rasters import Output, write_stream
+from ..framework import parameters as p
+from ..framework.run import Run
+from ..inputs import rasters
+from ..outputs.rasters import Output, write_stream
 
 
 class AverageBlocks(Algorithm):
@@ -20,7 +18,7 @@ class AverageBlocks(Algorithm):
         Apply cut-offs at this size: single cells vary more than anything that can be mined.
     """
 
-    def parameters(self) -> list[Any]:
+    def parameters(self) -> list[p.Parameter]:
         return [
             *rasters.stack_input(),
             p.number(
@@ -50,4 +48,4 @@ class AverageBlocks(Algorithm):
             run.number("BLOCK_HEIGHT") or None,
         )
         stream = averaged(stack, size, height, run.real("COVERAGE") / 100, run.progress)
-        write_stream(run, stream, stack.crs, Output("OUTPUT", record=rasters.unit_record(stack)))
+        write_stream(run, stream, stack.crs, Output("OUTPUT", unit_of=stack))

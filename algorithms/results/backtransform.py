@@ -1,20 +1,17 @@
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
-from ...engine.composition.basis import Basis
-from ...engine.simulation.summaries import back_transformed
-from ...engine.text import figure
-from .. import parameters as p
+from ...engine.composition.basis import Basis, read_basis
+from ...engine.core.wording import figure
+from ...engine.results.summaries import back_transformed
+from ...engine.space.stack import survey
 from ..base import Algorithm
-from ..reading import rasters
-from ..reading.documents import read_basis
-from ..reading.stored import StoredStack
-from ..run import Run
-from ..writing.rasters import write_stream
-from ..writing.styles import survey
+from ..formats.stored import StoredStack
+from ..framework import parameters as p
+from ..framework.run import Run
+from ..inputs import rasters
+from ..outputs.rasters import write_stream
 
 
 class BackTransform(Algorithm):
@@ -22,7 +19,7 @@ class BackTransform(Algorithm):
     title = "Back-transform balances"
     summary = "Turns simulated or estimated balances back into parts that sum to the total."
 
-    def parameters(self) -> list[Any]:
+    def parameters(self) -> list[p.Parameter]:
         return [
             *rasters.stack_input("Balances", "Realizations or estimates of ilr1, ilr2 and so on."),
             p.file("BASIS", "Basis file", 'The file that "Balances (ilr)" wrote.', optional=False),

@@ -1,26 +1,27 @@
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
-from ...engine.errors import InputError
-from ...engine.formula import Formula
-from ...engine.ledger import Ledger
-from ...engine.simulation.derived import Regression, derived, fit_regression, relative_error
-from ...engine.text import figure
-from ...engine.typed import typed_names
-from .. import parameters as p
+from ...engine.core.errors import InputError
+from ...engine.core.wording import figure
+from ...engine.results.derived import Regression, derived, fit_regression, relative_error
+from ...engine.space.stack import survey
+from ...engine.tables.formula import Formula
+from ...engine.tables.ledger import Ledger
+from ...engine.tables.parameter_text import typed_names
+from ...engine.tables.values import plain_values
+from ...reports.charts.distributions import histograms
+from ...reports.charts.maps import band_maps
+from ...reports.charts.scatter import Plot, Series, scatter_plots
+from ...reports.page import Report
+from ...reports.scales import Look
 from ..base import Algorithm
-from ..reading import rasters, samples
-from ..reading.stored import StoredStack
-from ..run import Run
-from ..writing.charts.distributions import histograms
-from ..writing.charts.maps import band_maps
-from ..writing.charts.scatter import Plot, Series, scatter_plots
-from ..writing.rasters import Output, write_stream
-from ..writing.report import Report
-from ..writing.styles import Look, survey
+from ..formats.stored import StoredStack
+from ..framework import parameters as p
+from ..framework.run import Run
+from ..inputs import rasters, sample_parameters, samples
+from ..outputs.rasters import Output, write_stream
+from ..outputs.reports import write_report
 
 
 class Derive(Algorithm):
@@ -35,7 +36,7 @@ class Derive(Algorithm):
     """
     numbers = (("R_SQUARED", "R² of the regression"),)
 
-    def parameters(self) -> list[Any]:
+    def parameters(self) -> list[p.Parameter]:
         return [
             *rasters.stack_input("Parts", "Realizations, an E-type or estimates."),
             p.string("NAME", "Name of the property", "Empty: the field's name, or 'derived'."),
@@ -70,7 +71,7 @@ class Derive(Algorithm):
                     True,
                 ),
             ),
-            *samples.composition_parameters(),
+            *sample_parameters.composition_parameters(),
             p.raster_output("OUTPUT", "Property", "A band for each realization."),
             p.raster_output(
                 "ERROR",
@@ -94,9 +95,8 @@ class Derive(Algorithm):
         )
         stream = derived(stack, Formula(text, stack.variables), name, run.progress.span(0, 0.6))
         run.progress.note(f"{name} = {text}")
-        (result,) = write_stream(
-            run, stream, stack.crs, Output("OUTPUT", needed=True, record={"FORMULA": text})
-        )
+        run.record.formula = text
+        (result,) = write_stream(run, stream, stack.crs, Output("OUTPUT", needed=True))
         errors = []
         if run.given("BENCHMARK"):
             stream = relative_error(
@@ -106,7 +106,7 @@ class Derive(Algorithm):
                 run, stream, stack.crs, Output("ERROR", needed=True, shown=False, look=Look(0, "%"))
             )
         if run.destination("REPORT"):
-            report = Report(run, f"Derived property: {name}")
+            report = Report(f"Derived property: {name}", run.progress)
             report.paragraph(f"{name} = {text}")
             if regression:
                 plot = Plot(
@@ -131,14 +131,14 @@ class Derive(Algorithm):
                         histograms(one.variables, values[:, None]),
                         f"Its values; the mean is {figure(float(np.nanmean(values)))}.",
                     )
-            report.save()
+            write_report(run, report)
 
 
 def _regression(run: Run, stack: StoredStack) -> Regression:
     layer = samples.read_like(run, "SAMPLES", stack.variables, stack.total, None)
     names = [stack.variable(one) for one in typed_names(run.text("PREDICTORS"))] or stack.variables
     ledger = Ledger(layer.features.labels)
-    target = samples.plain_values(layer.features, [run.field("FIELD")], ledger)[layer.kept, 0]
+    target = plain_values(layer.features, [run.field("FIELD")], ledger)[layer.kept, 0]
     values = layer.rows.values[:, [layer.rows.names.index(name) for name in names]]
     regression = fit_regression(
         values, names, target, run.choice("REGRESSION", (False, True)), run.flag("INTERCEPT", True)

@@ -1,13 +1,11 @@
 from __future__ import annotations
 
-from typing import Any
-
-from ...engine.simulation.summaries import selection
-from .. import parameters as p
+from ...engine.results.summaries import selection
 from ..base import Algorithm
-from ..reading import rasters
-from ..run import Run
-from ..writing.rasters import Output, write_stream
+from ..framework import parameters as p
+from ..framework.run import Run
+from ..inputs import rasters
+from ..outputs.rasters import Output, write_stream
 
 
 class Extract(Algorithm):
@@ -18,7 +16,7 @@ class Extract(Algorithm):
         A single band suits other tools, such as contours and zonal statistics.
     """
 
-    def parameters(self) -> list[Any]:
+    def parameters(self) -> list[p.Parameter]:
         return [
             *rasters.stack_input("Result"),
             *rasters.selection_parameters(),
@@ -28,4 +26,4 @@ class Extract(Algorithm):
     def execute(self, run: Run) -> None:
         stack = rasters.open_stack(run)
         stream = selection(stack, rasters.read_selection(run, stack), run.progress)
-        write_stream(run, stream, stack.crs, Output("OUTPUT", record=rasters.unit_record(stack)))
+        write_stream(run, stream, stack.crs, Output("OUTPUT", unit_of=stack))

@@ -1,15 +1,13 @@
 from __future__ import annotations
 
-from typing import Any
-
-from ...engine.errors import InputError
-from ...engine.simulation.summaries import PROBABILITY, Cutoff, summarize
-from ...engine.stack import ETYPE, MEAN
-from .. import parameters as p
+from ...engine.core.errors import InputError
+from ...engine.results.summaries import PROBABILITY, Cutoff, summarize
+from ...engine.space.stack import ETYPE, MEAN
 from ..base import Algorithm
-from ..reading import rasters, samples
-from ..run import Run
-from ..writing.rasters import Output, write_stream
+from ..framework import parameters as p
+from ..framework.run import Run
+from ..inputs import rasters, sample_parameters
+from ..outputs.rasters import Output, write_stream
 
 
 class Summarize(Algorithm):
@@ -23,14 +21,14 @@ class Summarize(Algorithm):
         mean conserves mass. Both sum to the total; quantiles do not.
     """
 
-    def parameters(self) -> list[Any]:
+    def parameters(self) -> list[p.Parameter]:
         return [
             *rasters.stack_input(),
             p.string("QUANTILES", "Quantiles", "In percent.", "10, 50, 90"),
             p.string("VARIABLE", "Variable for the cut-off", "The name of a part or field."),
             p.number("CUTOFF", "Cut-off", "In the variable's own unit.", least=None),
             rasters.keep_parameter(),
-            *p.advanced(samples.total_parameter()),
+            *p.advanced(sample_parameters.total_parameter()),
             p.raster_output("OUTPUT", "E-type", "A band for each variable."),
             p.raster_output(
                 "UNCERTAINTY",
@@ -63,15 +61,15 @@ class Summarize(Algorithm):
             run.progress.note(
                 "These are not the parts of a composition, so the E-type is the arithmetic mean."
             )
-        unit, quantiles = rasters.unit_record(stack), run.numbers("QUANTILES")
+        quantiles = run.numbers("QUANTILES")
         if 0 < max(quantiles, default=0) < 1:
             run.progress.warn("Quantiles are in percent: the median is 50, not 0.5.")
         write_stream(
             run,
             summarize(stack, quantiles, cutoff, run.compute, run.progress),
             stack.crs,
-            Output("OUTPUT", lambda band: band.statistic == ETYPE, record=unit),
-            Output("UNCERTAINTY", lambda band: band.statistic != ETYPE, shown=False, record=unit),
-            Output("MEAN", lambda band: band.statistic == MEAN, shown=False, record=unit),
+            Output("OUTPUT", lambda band: band.statistic == ETYPE, unit_of=stack),
+            Output("UNCERTAINTY", lambda band: band.statistic != ETYPE, shown=False, unit_of=stack),
+            Output("MEAN", lambda band: band.statistic == MEAN, shown=False, unit_of=stack),
             Output("PROBABILITY", lambda band: band.statistic == PROBABILITY),
         )

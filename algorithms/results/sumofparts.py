@@ -1,14 +1,12 @@
 from __future__ import annotations
 
-from typing import Any
-
-from ...engine.text import figure
-from .. import parameters as p
+from ...engine.core.wording import figure
 from ..base import Algorithm
-from ..reading import rasters, samples
-from ..run import Run
-from ..writing.rasters import Output
-from ..writing.summaries import write_sums
+from ..framework import parameters as p
+from ..framework.run import Run
+from ..inputs import rasters, sample_parameters
+from ..outputs.rasters import Output
+from ..outputs.summaries import write_sums
 
 
 class SumOfParts(Algorithm):
@@ -24,10 +22,10 @@ class SumOfParts(Algorithm):
         ("MAX_SUM", "Highest sum"),
     )
 
-    def parameters(self) -> list[Any]:
+    def parameters(self) -> list[p.Parameter]:
         return [
             *rasters.stack_input("Parts", "Realizations, an E-type or estimates."),
-            samples.total_parameter(),
+            sample_parameters.total_parameter(),
             p.raster_output("OUTPUT", "Sum of parts", "A band for each realization."),
         ]
 

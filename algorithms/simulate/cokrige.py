@@ -1,11 +1,10 @@
 from __future__ import annotations
 
-from typing import Any
-
-from .. import parameters as p
 from ..base import Algorithm
-from ..reading import domains, options, samples
-from ..run import Run
+from ..framework import parameters as p
+from ..framework.run import Run
+from ..inputs import domains, options, sample_parameters, samples
+from ..outputs.ledger import write_ledger
 from . import kriging
 
 
@@ -19,21 +18,22 @@ class Cokrige(Algorithm):
         Estimates are smoother than reality, so do not apply cut-offs to them: simulate instead.
     """
 
-    def parameters(self) -> list[Any]:
+    def parameters(self) -> list[p.Parameter]:
         return [
-            *samples.fields_input(),
+            *sample_parameters.fields_input(),
             *kriging.kriging_parameters(),
             *p.advanced(domains.collocated_parameter()),
             *options.search_parameters(kriging=True, unequal=True),
             *options.declustering_parameters(),
             *domains.domain_parameters(),
-            *samples.row_parameters(),
+            *sample_parameters.row_parameters(),
             *kriging.kriging_outputs("field"),
         ]
 
     def execute(self, run: Run) -> None:
         targets = kriging.read_targets(run)
         layer = samples.read_fields(run, kriging.use_z(run, targets))
+        write_ledger(run, layer)
         kriging.estimate(
             run, layer, targets, "Cokriged fields", "Estimates are smoother than reality."
         )

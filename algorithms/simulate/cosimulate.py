@@ -1,16 +1,16 @@
 from __future__ import annotations
 
-from typing import Any
-
 from ...engine.simulation.job import Simulation
-from .. import parameters as p
+from ...reports.page import Report
+from ...reports.sections import modeling, results
 from ..base import Algorithm
-from ..reading import domains, grids, options, samples
-from ..run import Run
-from ..writing.documents import write_models
-from ..writing.rasters import Output, write_stream
-from ..writing.report import Report
-from ..writing.sections import modeling, results
+from ..framework import parameters as p
+from ..framework.run import Run
+from ..inputs import domains, grids, options, sample_parameters, samples
+from ..outputs.ledger import ledger_output, write_ledger
+from ..outputs.modelfiles import write_models
+from ..outputs.rasters import Output, write_stream
+from ..outputs.reports import write_report
 
 
 class Cosimulate(Algorithm):
@@ -24,9 +24,9 @@ class Cosimulate(Algorithm):
         approach, whose maps do not add up.
     """
 
-    def parameters(self) -> list[Any]:
+    def parameters(self) -> list[p.Parameter]:
         return [
-            *samples.fields_input(),
+            *sample_parameters.fields_input(),
             options.model_parameter(),
             *grids.grid_parameters(),
             *options.simulation_parameters(),
@@ -34,15 +34,16 @@ class Cosimulate(Algorithm):
             *options.search_parameters(unequal=True),
             *options.declustering_parameters(),
             *domains.domain_parameters(),
-            *samples.row_parameters(),
+            *sample_parameters.row_parameters(),
             p.raster_output("OUTPUT", "Realizations", "A band for each field in each realization."),
             options.model_output(),
-            samples.ledger_output(),
+            ledger_output(),
             p.report(),
         ]
 
     def execute(self, run: Run) -> None:
         progress, layer = run.progress, samples.read_fields(run, grids.wants_blocks(run))
+        write_ledger(run, layer)
         data, crs = domains.with_collocated(run, layer.samples, layer.crs), layer.crs
         how = options.read_simulation_options(run, data)
         grid = grids.read_grid(run, data.coordinates, crs, len(data.names), how.realizations)
@@ -58,7 +59,7 @@ class Cosimulate(Algorithm):
         )
         write_models(run, "OUTPUT_MODEL", populations)
         if run.destination("REPORT"):
-            report = Report(run, "Co-simulated fields")
+            report = Report("Co-simulated fields", run.progress)
             report.section("Maps")
             results.add_maps(
                 report, stack, 1, data.coordinates, f"Realization 1 of {how.realizations:,}."
@@ -66,4 +67,4 @@ class Cosimulate(Algorithm):
             modeling.add_samples(report, layer, populations)
             modeling.add_models(report, populations, progress)
             results.add_histograms(report, stack, populations, progress)
-            report.save()
+            write_report(run, report)

@@ -1,33 +1,33 @@
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
-from ...engine.errors import InputError
+from ...engine.core.errors import InputError
+from ...engine.core.progress import Progress
+from ...engine.core.wording import counted
 from ...engine.gaussian.declustering import automatic_cell, variable_weights
 from ...engine.kriging.search import STRATEGIES
-from ...engine.progress import Progress
-from ...engine.samples import Samples, require_enough
 from ...engine.simulation.bound import Bound, choose_bound
 from ...engine.simulation.constrained import METHODS, MOST_TRIES, Constraint, constrained_population
 from ...engine.simulation.job import Simulation
-from ...engine.text import counted
+from ...engine.space.samples import Samples, require_enough
 from ...engine.validation.checks import check_variograms
 from ...engine.validation.reproduction import Reproduction, reproduction_of
 from ...engine.validation.statistics import draw_from
-from .. import parameters as p
+from ...reports.charts import scatter
+from ...reports.charts.distributions import histograms
+from ...reports.charts.scatter import Plot, Series
+from ...reports.page import Report
+from ...reports.sections import modeling, results, validation
 from ..base import Algorithm
-from ..reading import grids, options, samples
-from ..reading.stored import StoredStack
-from ..run import Run
-from ..writing.charts import scatter
-from ..writing.charts.distributions import histograms
-from ..writing.charts.scatter import Plot, Series
-from ..writing.rasters import Output, write_stream
-from ..writing.report import Report
-from ..writing.sections import modeling, results, validation
-from ..writing.vectors import write_beside
+from ..formats.stored import StoredStack
+from ..framework import parameters as p
+from ..framework.run import Run
+from ..inputs import grids, options, sample_parameters, samples
+from ..outputs.ledger import ledger_output, write_ledger
+from ..outputs.rasters import Output, write_stream
+from ..outputs.reports import write_report
+from ..outputs.vectors import write_beside
 
 
 class CosimulateConstrained(Algorithm):
@@ -47,13 +47,13 @@ class CosimulateConstrained(Algorithm):
         ("INTERCEPT_USED", "Intercept"),
     )
 
-    def parameters(self) -> list[Any]:
+    def parameters(self) -> list[p.Parameter]:
         searches = (
             "Single: the nearest locations. Multiple: the nearest of "
             "each field. Multicollocated: the nearest that have the field being simulated."
         )
         return [
-            samples.points_input(),
+            sample_parameters.points_input(),
             p.field(
                 "PRIMARY",
                 "Primary field",
@@ -113,7 +113,7 @@ class CosimulateConstrained(Algorithm):
             ),
             *options.search_parameters(),
             *options.declustering_parameters(),
-            *samples.row_parameters(),
+            *sample_parameters.row_parameters(),
             p.raster_output("OUTPUT", "Realizations", "A band for each field in each realization."),
             p.layer_output(
                 "OUTSIDE",
@@ -121,7 +121,7 @@ class CosimulateConstrained(Algorithm):
                 "With the amount by which they do.",
                 default=False,
             ),
-            samples.ledger_output(),
+            ledger_output(),
             p.report(),
         ]
 
@@ -130,6 +130,7 @@ class CosimulateConstrained(Algorithm):
         if names[0] == names[1]:
             raise InputError("The primary and the secondary are the same field. Choose two.")
         layer = samples.read_fields(run, grids.wants_blocks(run), names)
+        write_ledger(run, layer)
         data, rows = layer.samples, layer.rows.values
         require_enough(data)
         bound = choose_bound(
@@ -169,10 +170,8 @@ class CosimulateConstrained(Algorithm):
         stream = Simulation([population], grid, how, stages=stages).stream(
             run.compute, progress.span(0.1, 0.8)
         )
-        record = {"BOUND": bound.describe(*names)}
-        (stack,) = write_stream(
-            run, stream, layer.crs, Output("OUTPUT", needed=True, record=record)
-        )
+        run.record.bound = bound.describe(*names)
+        (stack,) = write_stream(run, stream, layer.crs, Output("OUTPUT", needed=True))
         weights = variable_weights(
             data, automatic_cell(data.coordinates) if modeled.decluster else None
         )
@@ -181,7 +180,7 @@ class CosimulateConstrained(Algorithm):
             VIOLATIONS=found.violations, SLOPE_USED=bound.slope, INTERCEPT_USED=bound.intercept
         )
         if run.destination("REPORT"):
-            report = Report(run, "Co-simulation under an inequality")
+            report = Report("Co-simulation under an inequality", run.progress)
             report.paragraph(f"Method: {constraint.method}. Bound: {bound.describe(*names)}.")
             report.verdict(
                 not found.violations,
@@ -197,7 +196,7 @@ class CosimulateConstrained(Algorithm):
                 )
             _add_reproduction(report, stack, data, weights, bound, found, progress)
             modeling.add_models(report, [population], progress)
-            report.save()
+            write_report(run, report)
 
 
 def _add_reproduction(

@@ -1,11 +1,10 @@
 from __future__ import annotations
 
-from typing import Any
-
-from .. import parameters as p
 from ..base import Algorithm
-from ..reading import domains, options, samples
-from ..run import Run
+from ..framework import parameters as p
+from ..framework.run import Run
+from ..inputs import domains, options, sample_parameters, samples
+from ..outputs.ledger import write_ledger
 from . import kriging
 
 
@@ -19,21 +18,22 @@ class KrigeCompositions(Algorithm):
         The result is a center, like a median, and not an expected grade. For tonnages, simulate.
     """
 
-    def parameters(self) -> list[Any]:
+    def parameters(self) -> list[p.Parameter]:
         return [
-            *samples.parts_input(),
+            *sample_parameters.parts_input(),
             *kriging.kriging_parameters(),
             *p.advanced(options.sbp_parameter()),
             *options.search_parameters(kriging=True),
             *options.declustering_parameters(),
             *domains.domain_parameters(),
-            *samples.composition_parameters(),
+            *sample_parameters.composition_parameters(),
             *kriging.kriging_outputs("balance"),
         ]
 
     def execute(self, run: Run) -> None:
         targets = kriging.read_targets(run)
         layer = samples.read_composition(run, kriging.use_z(run, targets))
+        write_ledger(run, layer)
         meaning = (
             "The back-transformed estimate is a center, not an expected "
             "grade: for tonnages, simulate."

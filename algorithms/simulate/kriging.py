@@ -2,39 +2,31 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
+from qgis.core import QgsCoordinateReferenceSystem
 
-from ...engine.errors import InputError
-from ...engine.kriging.estimator import VARIANCE, Estimator, KrigingOptions
-from ...engine.samples import Samples
-from ...engine.stack import ESTIMATE
-from ...engine.text import counted
-from .. import parameters as p
-from ..reading import domains, grids, options, samples
-from ..reading.crs import reprojected
-from ..reading.features import Features, read_features
-from ..reading.samples import SampleLayer
-from ..run import Run
-from ..writing.documents import write_models
-from ..writing.rasters import Output, write_stream
-from ..writing.report import Report
-from ..writing.sections import modeling, results
-from ..writing.vectors import write_beside
-
-
-def method_parameter() -> Any:
-    return p.choice(
-        "METHOD",
-        "Method",
-        "Ordinary cokriging estimates the mean locally. Simple cokriging uses the model's means, "
-        "or the declustered ones.",
-        ["Ordinary", "Simple"],
-    )
+from ...engine.core.errors import InputError
+from ...engine.core.wording import counted
+from ...engine.estimation.estimator import Estimator, KrigingOptions
+from ...engine.space.samples import Samples
+from ...engine.space.stack import ESTIMATE, VARIANCE
+from ...reports.page import Report
+from ...reports.sections import modeling, results
+from ..framework import parameters as p
+from ..framework.run import Run
+from ..inputs import domains, grids, options
+from ..inputs.crs import reprojected
+from ..inputs.features import Features, read_features
+from ..inputs.options import method_parameter
+from ..inputs.samples import SampleLayer
+from ..outputs.ledger import ledger_output
+from ..outputs.modelfiles import write_models
+from ..outputs.rasters import Output, write_stream
+from ..outputs.reports import write_report
+from ..outputs.vectors import write_beside
 
 
-def kriging_parameters() -> list[Any]:
+def kriging_parameters() -> list[p.Parameter]:
     return [
         options.model_parameter(),
         method_parameter(),
@@ -57,7 +49,7 @@ def kriging_parameters() -> list[Any]:
     ]
 
 
-def kriging_outputs(variance_of: str) -> list[Any]:
+def kriging_outputs(variance_of: str) -> list[p.Parameter]:
     return [
         p.optional(p.raster_output("OUTPUT", "Estimates", "A band for each variable.")),
         p.raster_output("VARIANCE", "Cokriging variance", f"A band for each {variance_of}."),
@@ -68,7 +60,7 @@ def kriging_outputs(variance_of: str) -> list[Any]:
             default=False,
         ),
         options.model_output(),
-        samples.ledger_output(),
+        ledger_output(),
         p.report(),
     ]
 
@@ -140,7 +132,7 @@ def estimate(
             ),
         )
     if run.destination("REPORT"):
-        report = Report(run, title)
+        report = Report(title, run.progress)
         report.paragraph(
             f"{'Simple' if how.simple else 'Ordinary'} {'block' if block else 'point'} cokriging. "
             f"{meaning}"
@@ -151,7 +143,7 @@ def estimate(
             results.add_maps(report, stacks[1], VARIANCE, data.coordinates, "Cokriging variance.")
         modeling.add_samples(report, layer, populations)
         modeling.add_models(report, populations, progress)
-        report.save()
+        write_report(run, report)
 
 
 def _in_plan(data: Samples) -> Samples:
@@ -166,7 +158,13 @@ def _in_plan(data: Samples) -> Samples:
     )
 
 
-def _at_targets(run: Run, estimator: Estimator, data: Samples, crs: Any, targets: Features) -> None:
+def _at_targets(
+    run: Run,
+    estimator: Estimator,
+    data: Samples,
+    crs: QgsCoordinateReferenceSystem,
+    targets: Features,
+) -> None:
     if data.dimensions == 3 and not targets.has_z:
         raise InputError(
             f'Layer "{targets.name}" has no Z values, which estimates in a block model need.'

@@ -1,20 +1,20 @@
 from __future__ import annotations
 
-from typing import Any
-
+from ...engine.core.wording import figure
+from ...engine.results.summaries import DEVIATION, summarize
 from ...engine.simulation.job import Simulation
-from ...engine.simulation.summaries import DEVIATION, summarize
-from ...engine.stack import ETYPE
-from ...engine.text import figure
-from .. import parameters as p
+from ...engine.space.stack import ETYPE
+from ...reports.page import Report
+from ...reports.sections import modeling, results
 from ..base import Algorithm
-from ..reading import domains, grids, options, samples
-from ..run import Run
-from ..writing.documents import write_models
-from ..writing.rasters import Output, write_stream
-from ..writing.report import Report
-from ..writing.sections import modeling, results
-from ..writing.summaries import write_sums
+from ..framework import parameters as p
+from ..framework.run import Run
+from ..inputs import domains, grids, options, sample_parameters, samples
+from ..outputs.ledger import ledger_output, write_ledger
+from ..outputs.modelfiles import write_models
+from ..outputs.rasters import Output, write_stream
+from ..outputs.reports import write_report
+from ..outputs.summaries import write_sums
 
 
 class SimulateCompositions(Algorithm):
@@ -31,9 +31,9 @@ class SimulateCompositions(Algorithm):
         realizations themselves. Give a boundary to keep the result to the drilled area.
     """
 
-    def parameters(self) -> list[Any]:
+    def parameters(self) -> list[p.Parameter]:
         return [
-            *samples.parts_input(),
+            *sample_parameters.parts_input(),
             *grids.grid_parameters(),
             *options.simulation_parameters(),
             *p.advanced(
@@ -42,7 +42,7 @@ class SimulateCompositions(Algorithm):
             *options.search_parameters(),
             *options.declustering_parameters(),
             *domains.domain_parameters(),
-            *samples.composition_parameters(),
+            *sample_parameters.composition_parameters(),
             p.raster_output("OUTPUT", "Realizations", "A band for each part in each realization."),
             p.raster_output("ETYPE", "E-type", "The center of the realizations, for each part."),
             p.raster_output(
@@ -52,13 +52,14 @@ class SimulateCompositions(Algorithm):
             ),
             p.raster_output("SUM", "Sum of parts", "The sum in each realization, as a check."),
             options.model_output(),
-            samples.ledger_output(),
+            ledger_output(),
             p.report(),
         ]
 
     def execute(self, run: Run) -> None:
         progress, reporting = run.progress, bool(run.destination("REPORT"))
         layer = samples.read_composition(run, grids.wants_blocks(run))
+        write_ledger(run, layer)
         data, crs = layer.samples, layer.crs
         how = options.read_simulation_options(run, data)
         grid = grids.read_grid(run, data.coordinates, crs, len(data.names), how.realizations)
@@ -87,7 +88,7 @@ class SimulateCompositions(Algorithm):
         )
         if reporting:
             progress.status("Writing the report")
-            report = Report(run, "Simulated compositions")
+            report = Report("Simulated compositions", run.progress)
             report.paragraph(
                 f"{how.realizations:,} realizations of {', '.join(data.names)} on "
                 f"{grid.describe()}, from {len(data):,} samples. In every cell the parts sum to "
@@ -107,4 +108,4 @@ class SimulateCompositions(Algorithm):
             modeling.add_samples(report, layer, populations)
             modeling.add_models(report, populations, progress)
             results.add_histograms(report, stack, populations, progress)
-            report.save()
+            write_report(run, report)

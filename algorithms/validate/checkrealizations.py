@@ -1,19 +1,18 @@
 from __future__ import annotations
 
-from typing import Any
-
 from ...engine.gaussian.declustering import automatic_cell, variable_weights
 from ...engine.validation import checks
 from ...engine.validation.statistics import draw_from
-from .. import parameters as p
+from ...reports.charts.distributions import histograms, quantile_plots
+from ...reports.page import Report
+from ...reports.sections import validation as sections
+from ...reports.sections.modeling import titles_of
 from ..base import Algorithm
-from ..reading import rasters, samples
-from ..run import Run
-from ..writing.charts.distributions import histograms, quantile_plots
-from ..writing.report import Report
-from ..writing.sections import validation as sections
-from ..writing.sections.modeling import titles_of
-from ..writing.vectors import write_layer
+from ..framework import parameters as p
+from ..framework.run import Run
+from ..inputs import rasters, sample_parameters, samples
+from ..outputs.reports import write_report
+from ..outputs.vectors import write_layer
 
 
 class CheckRealizations(Algorithm):
@@ -28,11 +27,11 @@ class CheckRealizations(Algorithm):
     """
     numbers = (("FAILED", "Checks that do not hold"),)
 
-    def parameters(self) -> list[Any]:
+    def parameters(self) -> list[p.Parameter]:
         return [
             *rasters.stack_input(),
             p.source("SAMPLES", "Samples", "The points that the realizations were made from."),
-            *samples.composition_parameters(),
+            *sample_parameters.composition_parameters(),
             p.layer_output(
                 "OUTPUT",
                 "Checks",
@@ -76,7 +75,7 @@ class CheckRealizations(Algorithm):
         if not run.destination("REPORT"):
             return
         report, titles = (
-            Report(run, "Checks of the realizations"),
+            Report("Checks of the realizations", run.progress),
             titles_of(data.names, data.total),
         )
 
@@ -103,4 +102,4 @@ class CheckRealizations(Algorithm):
         report.section("Swath plots")
         sections.add_swaths(report, swaths, titles)
         conclude("trend")
-        report.save()
+        write_report(run, report)

@@ -1,36 +1,37 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
-from ...engine.grid import Grid
-from ...engine.kriging.estimator import Estimator, KrigingOptions
-from ...engine.population import Population, model_populations
-from ...engine.progress import Progress
+from ...engine.core.progress import Progress
+from ...engine.core.wording import figure
+from ...engine.estimation.estimator import Estimator, KrigingOptions
+from ...engine.population.modeling import Population, model_populations
+from ...engine.results.summaries import distances, etype
 from ...engine.simulation.job import Simulation
-from ...engine.simulation.summaries import distances, etype
-from ...engine.stack import ESTIMATE
-from ...engine.text import figure
+from ...engine.space.grid import Grid
+from ...engine.space.stack import ESTIMATE, survey
 from ...engine.validation.comparison import compare_distances, direct_population
 from ...engine.validation.crossvalidation import Validation, folds_for, validate
-from .. import parameters as p
+from ...reports.charts.distributions import histograms
+from ...reports.charts.maps import band_maps, point_maps
+from ...reports.charts.scatter import Plot, Series, scatter_plots
+from ...reports.page import Report
+from ...reports.scales import Look
+from ...reports.sections import validation as sections
+from ...reports.sections.modeling import titles_of
 from ..base import Algorithm
-from ..reading import grids, options, samples
-from ..reading.samples import SampleLayer
-from ..reading.stored import StoredStack
-from ..run import Run
-from ..writing.charts.distributions import histograms
-from ..writing.charts.maps import band_maps, point_maps
-from ..writing.charts.scatter import Plot, Series, scatter_plots
-from ..writing.rasters import Output, write_stream
-from ..writing.report import Report
-from ..writing.sections import validation as sections
-from ..writing.sections.modeling import titles_of
-from ..writing.styles import Look, survey
-from ..writing.summaries import write_sums
-from ..writing.vectors import write_beside
+from ..formats.stored import StoredStack
+from ..framework import parameters as p
+from ..framework.run import Run
+from ..inputs import grids, options, sample_parameters, samples
+from ..inputs.samples import SampleLayer
+from ..outputs.ledger import ledger_output, write_ledger
+from ..outputs.rasters import Output, write_stream
+from ..outputs.reports import write_report
+from ..outputs.summaries import write_sums
+from ..outputs.vectors import write_beside
 from .cutoffs import cutoff_parameters, read_cutoffs
 
 #: The outputs of each method: direct and compositional maps, direct sums, and the distance.
@@ -70,9 +71,9 @@ class CompareApproaches(Algorithm):
         ("MAX_SUM", "Highest direct simulated sum"),
     )
 
-    def parameters(self) -> list[Any]:
+    def parameters(self) -> list[p.Parameter]:
         return [
-            *samples.parts_input(),
+            *sample_parameters.parts_input(),
             p.choice(
                 "DIRECT_METHOD",
                 "Direct approach",
@@ -86,7 +87,7 @@ class CompareApproaches(Algorithm):
             *cutoff_parameters(),
             *options.search_parameters(),
             *options.declustering_parameters(),
-            *samples.composition_parameters(),
+            *sample_parameters.composition_parameters(),
             p.raster_output(
                 "OUTPUT",
                 "Distance between the E-types",
@@ -119,12 +120,13 @@ class CompareApproaches(Algorithm):
                 "Distances at the samples",
                 "Cross-validation distances of each approach, and their difference.",
             ),
-            samples.ledger_output(),
+            ledger_output(),
             p.report(),
         ]
 
     def execute(self, run: Run) -> None:
         layer = samples.read_composition(run, grids.wants_blocks(run))
+        write_ledger(run, layer)
         data = layer.samples
         grid = grids.read_grid(
             run, data.coordinates, layer.crs, len(data.names), run.integer("REALIZATIONS")
@@ -149,7 +151,7 @@ class CompareApproaches(Algorithm):
         write_beside(run, "POINTS", layer.features, layer.first_rows, columns)
         run.results["MIN_SUM"], run.results["MAX_SUM"] = outcomes["Simulation"].ranges[0]
         if run.destination("REPORT"):
-            report = Report(run, "Direct against compositional")
+            report = Report("Direct against compositional", run.progress)
             for method, outcome in outcomes.items():
                 (low, high), (least, most) = outcome.ranges
                 report.paragraph(
@@ -159,7 +161,7 @@ class CompareApproaches(Algorithm):
                 report.paragraph(compare_distances(method, *outcome.validations.values()))
             for method, outcome in outcomes.items():
                 _add_outcome(run, report, method, outcome)
-            report.save()
+            write_report(run, report)
 
 
 def _compare(run: Run, layer: SampleLayer, grid: Grid, method: str, progress: Progress) -> _Outcome:

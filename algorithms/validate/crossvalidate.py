@@ -1,22 +1,22 @@
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from ...engine.composition.logratio import aitchison_distance, center
-from ...engine.kriging.estimator import KrigingOptions
+from ...engine.estimation.estimator import KrigingOptions
 from ...engine.validation.crossvalidation import SCHEMES, Validation, folds_for, logit, validate
-from .. import parameters as p
+from ...reports.charts.maps import point_maps
+from ...reports.page import Report
+from ...reports.sections import modeling
+from ...reports.sections import validation as sections
 from ..base import Algorithm
-from ..reading import domains, options, samples
-from ..run import Run
-from ..simulate.kriging import method_parameter
-from ..writing.charts.maps import point_maps
-from ..writing.report import Report
-from ..writing.sections import modeling
-from ..writing.sections import validation as sections
-from ..writing.vectors import write_beside, write_layer
+from ..framework import parameters as p
+from ..framework.run import Run
+from ..inputs import domains, options, sample_parameters, samples
+from ..inputs.options import method_parameter
+from ..outputs.ledger import ledger_output, write_ledger
+from ..outputs.reports import write_report
+from ..outputs.vectors import write_beside, write_layer
 from .cutoffs import cutoff_parameters, read_cutoffs
 
 
@@ -34,9 +34,9 @@ class CrossValidate(Algorithm):
     """
     numbers = (("MEAN_DISTANCE", "Mean Aitchison distance"),)
 
-    def parameters(self) -> list[Any]:
+    def parameters(self) -> list[p.Parameter]:
         return [
-            *samples.either_input(),
+            *sample_parameters.either_input(),
             p.choice(
                 "SCHEME",
                 "Leave out",
@@ -62,7 +62,7 @@ class CrossValidate(Algorithm):
             *cutoff_parameters(),
             *options.search_parameters(kriging=True, unequal=True),
             *options.declustering_parameters(),
-            *samples.composition_parameters(),
+            *sample_parameters.composition_parameters(),
             p.layer_output(
                 "OUTPUT",
                 "Residuals",
@@ -78,12 +78,13 @@ class CrossValidate(Algorithm):
                 p.TABLE,
                 default=False,
             ),
-            samples.ledger_output(),
+            ledger_output(),
             p.report(),
         ]
 
     def execute(self, run: Run) -> None:
         progress, layer = run.progress, samples.read_either(run, run.flag("USE_Z"))
+        write_ledger(run, layer)
         data, scheme = layer.samples, run.choice("SCHEME", SCHEMES)
         if run.given("TEST"):
             tested = samples.read_like(run, "TEST", data.names, data.total, data.dimensions == 3)
@@ -126,10 +127,10 @@ class CrossValidate(Algorithm):
             },
         )
         if run.destination("REPORT"):
-            report = Report(run, "Cross-validation")
+            report = Report("Cross-validation", run.progress)
             _add_errors(report, result, data.values, cutoffs)
             modeling.add_models(report, populations, progress)
-            report.save()
+            write_report(run, report)
 
 
 def _add_errors(

@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
-from ...engine.errors import InputError
+from ...engine.core.errors import InputError
 from ...engine.validation.crossvalidation import Validation
-from .. import parameters as p
-from ..run import Run
+from ..framework import parameters as p
+from ..framework.run import Run
 
 
-def cutoff_parameters() -> list[Any]:
+def cutoff_parameters() -> list[p.Parameter]:
     return p.advanced(
         p.string(
             "VARIABLE", "Variable for the cut-offs", "The name of a part or field. Empty: all."

@@ -1,14 +1,14 @@
 from __future__ import annotations
 
-from typing import Any
-
-from .. import parameters as p
+from ...reports.page import Report
+from ...reports.sections import modeling
 from ..base import Algorithm
-from ..reading import domains, options, samples
-from ..run import Run
-from ..writing.documents import write_models
-from ..writing.report import Report
-from ..writing.sections import modeling
+from ..framework import parameters as p
+from ..framework.run import Run
+from ..inputs import domains, options, sample_parameters, samples
+from ..outputs.ledger import ledger_output, write_ledger
+from ..outputs.modelfiles import write_models
+from ..outputs.reports import write_report
 
 
 class FitModel(Algorithm):
@@ -21,25 +21,26 @@ class FitModel(Algorithm):
         Adjust the result in the variogram editor, under Plugins, CoDaSim.
     """
 
-    def parameters(self) -> list[Any]:
+    def parameters(self) -> list[p.Parameter]:
         return [
-            *samples.fields_input(),
+            *sample_parameters.fields_input(),
             options.transform_parameter(),
             options.use_z_parameter(),
             *options.declustering_parameters(),
             *p.advanced(domains.domain_field_parameter()),
-            *samples.row_parameters(),
+            *sample_parameters.row_parameters(),
             p.file_output("OUTPUT", "Model file", "The model, as JSON that can be edited."),
-            samples.ledger_output(),
+            ledger_output(),
             p.report(),
         ]
 
     def execute(self, run: Run) -> None:
         layer = samples.read_fields(run, run.flag("USE_Z"))
+        write_ledger(run, layer)
         populations = options.read_populations(run, layer.samples, run.progress.span(0, 0.8))
         write_models(run, "OUTPUT", populations)
         if run.destination("REPORT"):
-            report = Report(run, "Variogram model")
+            report = Report("Variogram model", run.progress)
             modeling.add_models(report, populations, run.progress)
             modeling.add_samples(report, layer, populations)
-            report.save()
+            write_report(run, report)

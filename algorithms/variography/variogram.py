@@ -4,16 +4,18 @@ from typing import Any
 
 import numpy as np
 
-from ...engine.errors import InputError
-from ...engine.population import score
+from ...engine.core.errors import InputError
+from ...engine.population.modeling import score
 from ...engine.variography.experimental import Direction, Variogram, experimental_variograms
-from .. import parameters as p
+from ...reports.charts.variograms import variogram_matrix
+from ...reports.page import Report
 from ..base import Algorithm
-from ..reading import options, samples
-from ..run import Run
-from ..writing.charts.variograms import variogram_matrix
-from ..writing.report import Report
-from ..writing.vectors import write_layer
+from ..framework import parameters as p
+from ..framework.run import Run
+from ..inputs import options, sample_parameters, samples
+from ..outputs.ledger import ledger_output, write_ledger
+from ..outputs.reports import write_report
+from ..outputs.vectors import write_layer
 
 
 class ExperimentalVariogram(Algorithm):
@@ -26,9 +28,9 @@ class ExperimentalVariogram(Algorithm):
         For points with Z it also works along a dip, and down the holes.
     """
 
-    def parameters(self) -> list[Any]:
+    def parameters(self) -> list[p.Parameter]:
         return [
-            *samples.fields_input(),
+            *sample_parameters.fields_input(),
             options.transform_parameter(),
             p.number(
                 "LAG",
@@ -63,22 +65,24 @@ class ExperimentalVariogram(Algorithm):
                 options.hole_parameter(),
             ),
             *options.declustering_parameters(),
-            *samples.row_parameters(),
+            *sample_parameters.row_parameters(),
             p.layer_output(
                 "OUTPUT",
                 "Variograms",
                 "A row for each pair of fields, direction and class.",
                 p.TABLE,
             ),
-            samples.ledger_output(),
+            ledger_output(),
             p.report("The variograms as a chart."),
         ]
 
     def execute(self, run: Run) -> None:
         directions, how = _directions(run), options.read_modeling(run)
-        data = samples.read_fields(
+        layer = samples.read_fields(
             run, run.flag("USE_Z") or run.given("DIPS") or run.flag("DOWNHOLE")
-        ).samples
+        )
+        write_ledger(run, layer)
+        data = layer.samples
         if run.flag("DOWNHOLE") and data.holes is None:
             raise InputError("Variograms down the hole need the hole id field. Choose it.")
         scores = (
@@ -99,10 +103,10 @@ class ExperimentalVariogram(Algorithm):
             )
         write_layer(run, "OUTPUT", _table(scores.names, variograms))
         if run.destination("REPORT"):
-            report = Report(run, "Experimental variograms")
+            report = Report("Experimental variograms", run.progress)
             chart = variogram_matrix(scores.names, variograms, None, scores.dimensions)
             report.figure(chart, "Hollow points have fewer than 30 pairs.")
-            report.save()
+            write_report(run, report)
 
 
 def _directions(run: Run) -> list[Direction]:

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..documents import check_header, entry, header, names_in
-from ..errors import InputError
-from ..progress import QUIET, Progress
-from ..samples import Samples
+from ..core.errors import InputError
+from ..core.progress import QUIET, Progress
+from ..space.samples import Samples
+from ..tables.jsonfile import check_header, entry, header, names_in, read_file
 from .logratio import ilr, ilr_inverse
 from .partition import contrast_matrix, format_partition, parse_partition, principal_partition
 
@@ -96,3 +97,7 @@ def choose_basis(samples: Samples, sbp: str = "", progress: Progress = QUIET) ->
         f"No partition was given, so principal balances are used: {format_partition(partition)}"
     )
     return Basis(samples.names, partition, samples.total)
+
+
+def read_basis(path: str | Path) -> Basis:
+    return read_file(path, "basis", basis_from_document)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..matrices import whitening
+from ..core.matrices import whitening
 from .logratio import clr
 
 OUTLIER_LEVEL = 0.975

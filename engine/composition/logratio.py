@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..errors import InputError
-from ..matrices import mix
+from ..core.errors import InputError
+from ..core.matrices import mix
 
 
 def closure(parts: np.ndarray, total: float = 1.0, axis: int = -1) -> np.ndarray:

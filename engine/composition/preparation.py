@@ -7,13 +7,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..errors import InputError
-from ..ledger import Ledger
-from ..progress import Progress
-from ..text import figure, listed
+from ..core.errors import InputError
+from ..core.progress import Progress
+from ..core.wording import figure, listed
+from ..tables.ledger import Ledger
+from ..tables.units import parse_units, unit_name
+from ..tables.values import SHARE_OF_LIMIT
 from .logratio import closure
-from .replacement import SHARE_OF_LIMIT, logratio_em, multiplicative_replacement
-from .totals import TOLERANCE, detect_total, fills, parse_units, unit_name
+from .replacement import logratio_em, multiplicative_replacement
+from .totals import TOLERANCE, detect_total, fills
 
 REST = "rest"
 REST_RULES = ("automatic", "always", "never")

@@ -8,10 +8,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..progress import Progress
+from ..core.progress import Progress
+from ..tables.values import SHARE_OF_LIMIT
 from .logratio import clr
 
-SHARE_OF_LIMIT = 0.65  # Martín-Fernández, Barceló-Vidal and Pawlowsky-Glahn (2003)
 _MOST_ROUNDS = 50
 
 

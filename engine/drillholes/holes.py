@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import InputError
-from ..progress import Progress
-from ..text import counted, listed
+from ..core.errors import InputError
+from ..core.progress import Progress
+from ..core.wording import counted, listed
 from .curvature import Trace, directions
 
 DIP_SIGNS = ("detect", "negative", "positive")  # of a hole that points down
@@ -17,13 +18,16 @@ SLACK = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
-    """keys are equal for rows of one hole, names are as written. numbers has a row for each."""
+class HoleRows:
+    """A table with a hole id on each row: names as written, and keys that are equal within a hole.
+
+    numbers holds the columns that matter, such as from and to.
+    """
 
     title: str
     keys: list[str]
     names: list[str]
-    ids: list[int]
+    ids: Sequence[object]
     numbers: np.ndarray
 
     def by_hole(self) -> dict[str, np.ndarray]:
@@ -36,7 +40,7 @@ class Table:
 @dataclass(frozen=True)
 class Problem:
     table: str
-    feature: int
+    feature: object
     hole: str
     start: float
     end: float
@@ -46,12 +50,24 @@ class Problem:
 
 class Problems(list[Problem]):
     def add(
-        self, table: Table, row: int, problem: str, action: str, span: np.ndarray | None = None
+        self, table: HoleRows, row: int, problem: str, action: str, span: np.ndarray | None = None
     ) -> None:
         start, end = (np.nan, np.nan) if span is None else span
         self.append(
             Problem(table.title, table.ids[row], table.names[row], start, end, problem, action)
         )
+
+    def columns(self) -> dict[str, np.ndarray]:
+        """As a table with a row for each problem."""
+        return {
+            "hole_id": np.array([one.hole for one in self], object),
+            "from": np.array([one.start for one in self], float),
+            "to": np.array([one.end for one in self], float),
+            "problem": np.array([one.problem for one in self], object),
+            "action": np.array([one.action for one in self], object),
+            "table": np.array([one.table for one in self], object),
+            "feature": np.array([one.feature for one in self]) if self else np.zeros(0, int),
+        }
 
     def tell(self, progress: Progress) -> None:
         for kind, count in Counter((one.table, one.problem, one.action) for one in self).items():
@@ -76,7 +92,11 @@ class Hole:
 
 
 def build_holes(
-    collars: Table, surveys: Table | None, dip_sign: str, problems: Problems, progress: Progress
+    collars: HoleRows,
+    surveys: HoleRows | None,
+    dip_sign: str,
+    problems: Problems,
+    progress: Progress,
 ) -> dict[str, Hole]:
     """collars has the numbers x, y, z, length; surveys has depth, dip, azimuth."""
     stations = {} if surveys is None else surveys.by_hole()
@@ -117,7 +137,7 @@ def build_holes(
 
 
 def _dip_factor(
-    surveys: Table, stations: dict[str, np.ndarray], dip_sign: str, progress: Progress
+    surveys: HoleRows, stations: dict[str, np.ndarray], dip_sign: str, progress: Progress
 ) -> float:
     dips = np.array([np.nan_to_num(surveys.numbers[rows, 1]).mean() for rows in stations.values()])
     positive, negative = int((dips > 0).sum()), int((dips < 0).sum())
@@ -131,7 +151,7 @@ def _dip_factor(
 
 
 def _stations(
-    surveys: Table, rows: np.ndarray, sign: float, length: float, problems: Problems
+    surveys: HoleRows, rows: np.ndarray, sign: float, length: float, problems: Problems
 ) -> tuple[np.ndarray, np.ndarray] | None:
     depths: list[float] = []
     headings: list[np.ndarray] = []
@@ -159,7 +179,7 @@ def _stations(
 
 
 def usable_intervals(
-    intervals: Table, collars: Table, holes: dict[str, Hole], problems: Problems, overlap: str
+    intervals: HoleRows, collars: HoleRows, holes: dict[str, Hole], problems: Problems, overlap: str
 ) -> dict[str, np.ndarray]:
     """For each hole its rows from the top down. Every other row is among the problems.
 
@@ -204,7 +224,9 @@ def usable_intervals(
     return usable
 
 
-def middles(intervals: Table, holes: dict[str, Hole], usable: dict[str, np.ndarray]) -> np.ndarray:
+def middles(
+    intervals: HoleRows, holes: dict[str, Hole], usable: dict[str, np.ndarray]
+) -> np.ndarray:
     """(rows, 3) points halfway along each interval; NaN for those that are not usable."""
     points = np.full((len(intervals.keys), 3), np.nan)
     for key, rows in usable.items():

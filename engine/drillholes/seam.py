@@ -6,15 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..compute import Compute
-from ..gaussian.declustering import sample_spacing
-from ..grid import Grid
-from ..kriging.estimator import Estimator, KrigingOptions
-from ..population import Modeling, Population, model_populations
-from ..progress import Progress
-from ..samples import Samples, require_enough
-from ..text import counted, figure
-from ..variography.model import Structure
+from ..core.compute import Compute
+from ..core.progress import Progress
+from ..core.wording import counted, figure
+from ..covariance.model import Structure
+from ..estimation.estimator import Estimator, KrigingOptions
+from ..population.modeling import Modeling, Population, model_populations
+from ..space.grid import Grid
+from ..space.samples import Samples, require_enough
+from ..space.spacing import sample_spacing
 
 SURFACES = ("thickness", "roof", "floor", "overburden", "strip ratio")
 

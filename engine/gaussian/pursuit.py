@@ -11,9 +11,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..matrices import mix, weighted_covariance, whitening
-from ..progress import Progress
-from ..text import counted
+from ..core.matrices import mix, weighted_covariance, whitening
+from ..core.progress import Progress
+from ..core.wording import counted
 from .normalscore import ScoreTable, normal_scores
 
 MOST_STEPS = 60

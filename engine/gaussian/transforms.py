@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import InputError
-from ..progress import Progress
-from ..samples import Samples
+from ..core.errors import InputError
+from ..core.progress import Progress
+from ..space.samples import Samples
 from .normalscore import ScoreTable, normal_scores
 from .pursuit import Pursuit, fit_pursuit
 

@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-import importlib
 import importlib.util
 import os
 import sys
 import threading
 from concurrent.futures import Future, wait
 from functools import cache
-from typing import Any
 
-from ..compute import Compute, await_result
-from ..errors import InputError
-from ..progress import Progress
+from ..core.compute import Compute, await_result
+from ..core.errors import InputError
+from ..core.progress import Progress
 from . import plain
 from .guard import abandoned_markers, cache_folder, crash_marker
+from .protocol import Kernels
 
 BACKENDS = ("automatic", "numba", "numpy")
 _PATIENCE_SECONDS = 1.5
@@ -33,13 +32,15 @@ def numba_is_installed() -> bool:
 
 
 @cache
-def _loading() -> Future[Any]:
+def _loading() -> Future[Kernels | Exception]:
     """Loads once, in a thread, so that a run can be canceled while numba compiles."""
-    future: Future[Any] = Future()
+    future: Future[Kernels | Exception] = Future()
 
     def load() -> None:
         try:
-            future.set_result(importlib.import_module(".compiled", __package__))
+            from . import compiled
+
+            future.set_result(compiled)
         except Exception as error:  # a numpy mismatch raises SystemError
             future.set_result(error)
 
@@ -47,7 +48,7 @@ def _loading() -> Future[Any]:
     return future
 
 
-def load_kernels(compute: Compute, progress: Progress) -> Any:
+def load_kernels(compute: Compute, progress: Progress) -> Kernels:
     """The compiled kernels where they are wanted and work; otherwise the plain ones, saying why."""
     backend = requested_backend(compute)
     if backend == "numpy":
@@ -73,7 +74,7 @@ def load_kernels(compute: Compute, progress: Progress) -> Any:
     return loaded
 
 
-def _await_compiled(progress: Progress) -> Any:
+def _await_compiled(progress: Progress) -> Kernels | Exception:
     if _is_loaded():
         return _loading().result()
     with crash_marker():

@@ -1,1 +1,1 @@
-"""Neighbor search, cokriging and the local distributions that follow from it."""
+"""Neighbor search and cokriging systems."""

@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from ..covariance.model import Model
 from ..kernels.keys import empty_lists, locations_of
 from ..kernels.layout import Neighborhoods
-from ..samples import Samples, in_three_dimensions
-from ..variography.model import Model
+from ..kernels.protocol import Kernels
+from ..space.samples import Samples, in_three_dimensions
 from .search import CANDIDATES_PER_NEIGHBOR, SampleIndex, Search, by_sectors, joined
 from .system import build_system
 
@@ -44,7 +45,7 @@ class Cokriging:
 
     def __init__(
         self,
-        kernels: Any,
+        kernels: Kernels,
         samples: Samples,
         model: Model,
         search: Search,

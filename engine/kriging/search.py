@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
+from ..core.counting import pieces_needed
+from ..core.errors import InputError
+from ..covariance.model import Model
 from ..kernels.layout import Neighborhoods
 from ..kernels.plain.search import rank_in_group
-from ..variography.model import Model
+from ..kernels.protocol import Kernels
 
 STRATEGIES = ("automatic", "single", "multiple", "multicollocated")
 CANDIDATES_PER_NEIGHBOR = 8  # sectors are filled from this many times the wanted count
@@ -54,7 +55,7 @@ class SampleIndex:
 
     def __init__(
         self,
-        kernels: Any,
+        kernels: Kernels,
         points: np.ndarray,
         rows: np.ndarray,
         holes: np.ndarray,
@@ -85,7 +86,7 @@ def by_sectors(locations: np.ndarray, lags: np.ndarray, sectors: int, count: int
     """The nearest of sorted (m, candidates) locations, with an equal limit for each sector."""
     angle = np.arctan2(lags[..., 1], lags[..., 0]) % (2 * np.pi)
     sector = np.minimum((angle * (sectors / (2 * np.pi))).astype(int), sectors - 1)
-    keep = (rank_in_group(sector) < -(-count // sectors)) & (locations >= 0)
+    keep = (rank_in_group(sector) < pieces_needed(count, sectors)) & (locations >= 0)
     order = np.argsort(~keep, axis=1, kind="stable")[:, :count]
     return np.take_along_axis(np.where(keep, locations, -1), order, axis=1).astype(np.int32)
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..errors import InputError
+from ..core.errors import InputError
+from ..core.matrices import mix, nearest_semidefinite, whitening
+from ..core.progress import Progress
+from ..covariance.model import SHAPES, Model, Structure
 from ..kernels.layout import Covariance
-from ..matrices import mix, nearest_semidefinite, whitening
-from ..progress import Progress
-from ..variography.model import SHAPES, Model, Structure
 
 SMOOTH_SHAPES = ("gaussian", "cubic")
 LEAST_ROUGHNESS = 0.01

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..gaussian.declustering import sample_spacing
-from ..grid import Grid
+from ..core.counting import pieces_needed
+from ..core.errors import InputError
+from ..core.progress import Progress
+from ..covariance.model import Model
 from ..kernels.keys import empty_lists, locations_of, squared_distances_of
+from ..kernels.protocol import Kernels
 from ..kriging.search import SampleIndex
-from ..progress import Progress
-from ..samples import Samples, in_three_dimensions
-from ..variography.model import Model
+from ..space.grid import Grid
+from ..space.samples import Samples, in_three_dimensions
+from ..space.spacing import sample_spacing
 from .deposit import Deposit
 
 UNCLASSIFIED, MEASURED, INDICATED, INFERRED = 0, 1, 2, 3
@@ -26,6 +27,10 @@ CLASS_NAMES = {
 }
 FEWEST_REALIZATIONS = 20
 _MOST_PANEL_SUMS = 50_000_000
+QUALIFIED = (
+    "Classifying a mineral resource or reserve is the decision of a qualified person. This report "
+    "applies the stated thresholds and does not replace that judgment."
+)
 
 
 def default_distances(holes: Samples, models: Sequence[Model]) -> np.ndarray:
@@ -53,7 +58,7 @@ def default_distances(holes: Samples, models: Sequence[Model]) -> np.ndarray:
 
 
 def by_distance(
-    kernels: Any,
+    kernels: Kernels,
     grid: Grid,
     holes: Samples,
     distances: Sequence[float],
@@ -100,7 +105,9 @@ def by_precision(
         )
     up = max(1, round(height / grid.dz)) if height and grid.dz else 1
     sizes = [(up, max(1, round(side / grid.dy)), max(1, round(side / grid.dx))) for side in panels]
-    shapes = [tuple(-(-count // step) for count, step in zip(grid.shape, size)) for size in sizes]
+    shapes = [
+        tuple(pieces_needed(count, step) for count, step in zip(grid.shape, size)) for size in sizes
+    ]
     if np.prod(shapes[0], dtype=float) * deposit.count > _MOST_PANEL_SUMS:
         raise InputError("There are too many panels to hold in memory. Use larger panels.")
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import InputError
-from ..progress import Progress
-from ..simulation.companions import Companion
-from ..stack import Stack
+from ..core.errors import InputError
+from ..core.progress import Progress
+from ..results.companions import Companion
+from ..space.stack import Stack
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..composition.logratio import clr_inverse
-from ..progress import Progress
-from ..text import round_number
+from ..core.progress import Progress
+from ..core.wording import round_number
 from .deposit import Deposit, in_window, ratio, spread
 
 

@@ -10,12 +10,12 @@ from typing import Any, Callable
 
 import numpy as np
 
-from ..errors import InputError
-from ..formula import Formula
-from ..progress import Progress
-from ..simulation.companions import Companion
-from ..stack import Stack
-from ..typed import typed_number
+from ..core.errors import InputError
+from ..core.progress import Progress
+from ..results.companions import Companion
+from ..space.stack import Stack
+from ..tables.formula import Formula
+from ..tables.parameter_text import typed_number
 from .deposit import Cells, Deposit, ratio
 
 _CONDITION = r'((?:"[^"]*"|[^<>≤≥"])+?)\s*([<>]=?|[≤≥])\s*([-+]?\d*[.,]?\d+(?:[eE][-+]?\d+)?)'

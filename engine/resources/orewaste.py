@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..progress import Progress
-from ..simulation.summaries import PROBABILITY
-from ..stack import Band, Piece, Stream, bands_of
+from ..core.progress import Progress
+from ..results.summaries import PROBABILITY
+from ..space.stack import Band, Piece, Stream, bands_of
 from .deposit import ratio
 from .mining import Pit
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..core.progress import Progress
 from ..gaussian.declustering import automatic_cell, variable_weights
-from ..progress import Progress
-from ..samples import Samples
-from ..stack import Stack
+from ..space.samples import Samples
+from ..space.stack import Stack
 from ..validation.checks import check_variograms, distribution_gap
 from ..validation.statistics import draw_from
 

@@ -1,1 +1,1 @@
-"""Sequential Gaussian co-simulation and what is computed from its realizations."""
+"""Sequential Gaussian co-simulation."""

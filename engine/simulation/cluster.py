@@ -10,22 +10,39 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
 
-from ..compute import Compute, await_result, slices
-from ..errors import CodasimError
-from ..progress import Progress
-from ..stack import Piece
-from ..text import counted
-
-if TYPE_CHECKING:
-    from .job import Simulation
+from ..core.compute import Compute, await_result
+from ..core.counting import pieces_needed, slices
+from ..core.errors import CodasimError
+from ..core.progress import Progress
+from ..core.wording import counted
+from ..space.grid import Grid
+from ..space.stack import Piece
+from .sequential import SimulationOptions
 
 CONNECT_SECONDS = 10
 WORKERLESS_SECONDS = 60
 _POLL_SECONDS = 0.5
+
+
+class Job(Protocol):
+    """Work that can be sent to another machine, and that gives any of its realizations there."""
+
+    @property
+    def options(self) -> SimulationOptions: ...
+
+    @property
+    def grid(self) -> Grid: ...
+
+    @property
+    def variables(self) -> tuple[str, ...]: ...
+
+    def pieces(
+        self, numbers: Sequence[int], compute: Compute, progress: Progress
+    ) -> Iterator[Piece]: ...
 
 
 def fingerprint() -> str:
@@ -51,7 +68,7 @@ class _WhileWanted(Progress):
         return self._stopped
 
 
-def _work(job: Simulation, numbers: Sequence[int], compute: Compute, event: str) -> list[Piece]:
+def _work(job: Job, numbers: Sequence[int], compute: Compute, event: str) -> list[Piece]:
     from distributed import Event, get_client, get_worker
 
     threads = get_worker().state.nthreads
@@ -111,16 +128,16 @@ def _connected(address: str, progress: Progress) -> Any:
         raise
 
 
-def _batches(job: Simulation, workers: int, memory: int) -> list[list[int]]:
+def _batches(job: Job, workers: int, memory: int) -> list[list[int]]:
     """Each batch repeats the search and the weights, so they are as large as memory lets them."""
     count, paths = job.options.realizations, job.options.paths
     fitting = memory // 4 // (4 * len(job.variables) * job.grid.size)
-    size = max(1, min(fitting, -(-count // workers)))
+    size = max(1, min(fitting, pieces_needed(count, workers)))
     routes = [list(range(route, count, paths)) for route in range(min(paths, count))]
     return [numbers[part] for numbers in routes for part in slices(len(numbers), size)]
 
 
-def pieces_from_cluster(job: Simulation, compute: Compute, progress: Progress) -> Iterator[Piece]:
+def pieces_from_cluster(job: Job, compute: Compute, progress: Progress) -> Iterator[Piece]:
     """The same pieces as a local run gives, in the order in which they are finished."""
     progress.status(f"Connecting to {compute.scheduler}")
     with _connected(compute.scheduler, progress) as client:

@@ -11,14 +11,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..errors import InputError
+from ..core.errors import InputError
+from ..core.progress import Progress
+from ..core.wording import counted
+from ..covariance.model import Model
 from ..gaussian.normalscore import ScoreTable, normal_scores
 from ..gaussian.stepwise import ConditionalScores, conditional_scores
 from ..gaussian.transforms import NormalScores, Transform
 from ..kernels import plain
 from ..kriging.cokriging import Cokriging
 from ..kriging.search import Search
-from ..population import (
+from ..population.modeling import (
     Modeling,
     Population,
     Scored,
@@ -27,10 +30,7 @@ from ..population import (
     score,
     settled_model,
 )
-from ..progress import Progress
-from ..samples import Samples
-from ..text import counted
-from ..variography.model import Model
+from ..space.samples import Samples
 from .bound import Bound
 from .steps import Stage
 

@@ -6,20 +6,21 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
-from typing import Any
 
 import numpy as np
 
-from ..compute import DEFAULT_COMPUTE, Compute, in_parallel, slices
-from ..errors import InputError
+from ..core.compute import DEFAULT_COMPUTE, Compute, in_parallel
+from ..core.counting import slices
+from ..core.errors import InputError
+from ..core.progress import QUIET, Progress
+from ..core.wording import counted
 from ..gaussian.transforms import NormalScores
-from ..grid import Grid
+from ..kernels.protocol import Kernels
 from ..kernels.switch import load_kernels
-from ..population import Population
-from ..progress import QUIET, Progress
-from ..stack import Piece, Stream, bands_of
-from ..text import counted
-from ..zones import Zones, check_zones
+from ..population.modeling import Population
+from ..space.grid import Grid
+from ..space.stack import Piece, Stream, bands_of
+from ..space.zones import Zones, check_zones
 from .cluster import pieces_from_cluster
 from .sequential import Lanes, SimulationOptions, Simulator, most_cells
 from .sites import held_samples
@@ -124,7 +125,7 @@ class _DomainRun:
         population: Population,
         grid: Grid,
         stream: int,
-        kernels: Any,
+        kernels: Kernels,
         progress: Progress,
     ) -> None:
         self._population, self._grid, self._count = population, grid, len(job.variables)

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
-from ..compute import slices
-from ..grid import Grid
+from ..core.counting import slices
+from ..core.matrices import matrix_power
+from ..core.progress import Progress
 from ..kernels.keys import NOBODY, pack
-from ..matrices import matrix_power
-from ..progress import Progress
+from ..kernels.protocol import Kernels
+from ..space.grid import Grid
 from .sites import Sites
 
 _DENSE_PASSES = 2  # in the last passes earlier cells are close, and a template finds them fastest
@@ -70,7 +69,7 @@ class Path:
 
     def __init__(
         self,
-        kernels: Any,
+        kernels: Kernels,
         sites: Sites,
         scaling: np.ndarray,
         neighbors: int,

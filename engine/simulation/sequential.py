@@ -5,19 +5,20 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
 
 import numpy as np
 
-from ..compute import Compute, in_parallel, slices
-from ..errors import InputError
-from ..grid import Grid
+from ..core.compute import Compute, in_parallel
+from ..core.counting import even_slices, pieces_needed, slices
+from ..core.errors import InputError
+from ..core.progress import Progress
+from ..covariance.model import Model
 from ..kernels.layout import SPARE_ROWS, Step
+from ..kernels.protocol import Kernels
 from ..kriging.search import Search
 from ..kriging.system import build_system
-from ..progress import Progress
-from ..samples import Samples
-from ..variography.model import Model
+from ..space.grid import Grid
+from ..space.samples import Samples
 from .path import Path
 from .sites import place
 from .steps import Stage, Stepper
@@ -61,7 +62,7 @@ class Lanes:
         self.truncated = np.zeros(len(numbers), dtype=np.int64)
 
     def advance(
-        self, kernels: Any, stage: Stage, steps: Sequence[Step], progress: Progress
+        self, kernels: Kernels, stage: Stage, steps: Sequence[Step], progress: Progress
     ) -> None:
         for step in steps:
             progress.check()
@@ -85,7 +86,7 @@ class Simulator:
 
     def __init__(
         self,
-        kernels: Any,
+        kernels: Kernels,
         scores: Samples,
         model: Model,
         grid: Grid,
@@ -124,7 +125,7 @@ class Simulator:
             keep = each * len(own) > room > 2 * weights
             size = max(1, int((room - keep * weights) // each))
             kept: dict[tuple[int, int], list[Step]] | None = {} if keep else None
-            for part in slices(len(own), -(-len(own) // -(-len(own) // size))):
+            for part in even_slices(len(own), pieces_needed(len(own), size)):
                 share = progress.span(done / len(numbers), (done + len(own[part])) / len(numbers))
                 batch = self._run(own[part], steppers, kept, compute, share.span(0, 0.6))
                 yield batch, share.span(0.6, 1)
@@ -170,10 +171,8 @@ class Simulator:
         progress: Progress,
     ) -> list[Lanes]:
         threads, sites = compute.threads, self.sites
-        rounds = -(-len(numbers) // (threads * _MOST_LANES))
-        groups = [
-            numbers[one] for one in slices(len(numbers), -(-len(numbers) // (threads * rounds)))
-        ]
+        rounds = pieces_needed(len(numbers), threads * _MOST_LANES)
+        groups = [numbers[one] for one in even_slices(len(numbers), threads * rounds)]
         batch = list(in_parallel(self._start, groups, threads, progress))
         for order, (stage, stepper) in enumerate(zip(self._stages, steppers)):
             share = progress.span(order / len(steppers), (order + 1) / len(steppers))

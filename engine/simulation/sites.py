@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..compute import slices
-from ..grid import Grid
-from ..progress import Progress
-from ..samples import Samples, in_three_dimensions
+from ..core.counting import slices
+from ..core.progress import Progress
+from ..space.grid import Grid
+from ..space.samples import Samples, in_three_dimensions
 
 
 @dataclass(frozen=True, eq=False)

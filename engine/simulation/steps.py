@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, Callable
+from typing import Callable
 
 import numpy as np
 
+from ..core.matrices import lower_root
 from ..kernels.keys import empty_lists, locations_of
 from ..kernels.layout import Step
+from ..kernels.protocol import Kernels
 from ..kriging.search import SampleIndex, Search, joined
 from ..kriging.system import System
-from ..matrices import lower_root
 from .path import Path
 from .sites import Sites
 
@@ -36,7 +37,7 @@ class Stepper:
 
     def __init__(
         self,
-        kernels: Any,
+        kernels: Kernels,
         sites: Sites,
         path: Path,
         system: System,

@@ -12,11 +12,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..composition.basis import choose_basis
-from ..progress import Progress
-from ..samples import Samples
+from ..core.progress import Progress
+from ..core.wording import listed
 from ..simulation.sites import held_samples
-from ..stack import Stack
-from ..text import listed
+from ..space.samples import Samples
+from ..space.stack import Stack
 from ..variography.experimental import (
     Variogram,
     default_lag,

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..population import Modeling, Population, model_populations, score
-from ..progress import Progress
-from ..samples import Samples
-from ..variography.model import Model, Structure
+from ..core.progress import Progress
+from ..covariance.model import Model, Structure
+from ..population.modeling import Modeling, Population, model_populations, score
+from ..space.samples import Samples
 from .crossvalidation import Validation
 
 

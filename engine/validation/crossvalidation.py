@@ -9,15 +9,16 @@ from functools import partial
 import numpy as np
 
 from ..composition.logratio import distance_where_defined
-from ..compute import Compute, in_parallel, slices
-from ..errors import InputError
+from ..core.compute import Compute, in_parallel
+from ..core.counting import slices
+from ..core.errors import InputError
+from ..core.progress import Progress
+from ..estimation.estimator import KrigingOptions, cokriging_of, in_user_units
+from ..estimation.local import local_scores
 from ..kernels.switch import load_kernels
 from ..kriging.cokriging import Cokriging
-from ..kriging.estimator import KrigingOptions, cokriging_of, in_user_units
-from ..kriging.local import local_scores
-from ..population import Population
-from ..progress import Progress
-from ..samples import Samples
+from ..population.modeling import Population
+from ..space.samples import Samples
 
 SCHEMES = ("leave one out", "k-fold", "by hole")
 INTERVALS = np.arange(1, 10) / 10

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..progress import Progress
-from ..samples import Samples
+from ..core.progress import Progress
 from ..simulation.bound import Bound
-from ..stack import Stack
+from ..space.samples import Samples
+from ..space.stack import Stack
 from .statistics import Moments, moments_of, sample_moments
 
 

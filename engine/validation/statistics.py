@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..matrices import weighted_covariance, weighted_mean
-from ..progress import Progress
-from ..stack import Stack
+from ..core.matrices import weighted_covariance, weighted_mean
+from ..core.progress import Progress
+from ..space.stack import Stack
 
 
 def weighted_quantiles(values: np.ndarray, weights: np.ndarray, shares: np.ndarray) -> np.ndarray:

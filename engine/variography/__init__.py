@@ -1,1 +1,1 @@
-"""Experimental variograms, the coregionalization model and its fitting."""
+"""Experimental variograms, and fitting a model to them."""

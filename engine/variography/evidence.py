@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..errors import InputError
-from ..matrices import nearest_semidefinite, whitening
-from ..progress import Progress
-from ..samples import Samples
+from ..core.errors import InputError
+from ..core.matrices import nearest_semidefinite, whitening
+from ..core.progress import Progress
+from ..space.samples import Samples
 from .experimental import QUICK_PAIRS
 from .pairs import Pairs, sum_pairs
 from .sills import Evidence

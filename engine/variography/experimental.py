@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import InputError
-from ..progress import QUIET, Progress
-from ..samples import Samples
-from ..text import round_number
-from .model import Model, rotation
+from ..core.errors import InputError
+from ..core.progress import QUIET, Progress
+from ..core.wording import round_number
+from ..covariance.model import Model, rotation
+from ..space.samples import Samples
 from .pairs import EDGE_SLACK, Classes, Pairs, sum_pairs
 
 EXACT_PAIRS = 50_000_000  # all the pairs of 10,000 samples

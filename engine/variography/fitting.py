@@ -13,15 +13,15 @@ from itertools import combinations
 
 import numpy as np
 
+from ..core.matrices import weighted_covariance
+from ..core.progress import QUIET, Progress
+from ..core.wording import figure
+from ..covariance.model import Model, Structure
 from ..gaussian.transforms import fit_transform
-from ..matrices import weighted_covariance
-from ..progress import QUIET, Progress
-from ..samples import Samples
-from ..text import figure
+from ..space.samples import Samples
 from .evidence import gather_evidence, scales_of
 from .geometry import Knob, best_of, descend, plausible, unit_variograms
 from .likelihood import log_likelihood, sample_count
-from .model import Model, Structure
 from .nugget import with_cautious_nugget
 from .sills import direct_sills, goulard_voltz, scaled_to
 

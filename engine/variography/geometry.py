@@ -8,8 +8,8 @@ from typing import Callable
 
 import numpy as np
 
-from ..progress import Progress
-from .model import Structure
+from ..core.progress import Progress
+from ..covariance.model import Structure
 from .sills import Evidence, direct_sills
 
 MOST_ANISOTROPY = 5.0

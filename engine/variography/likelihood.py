@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..compute import slices
+from ..core.counting import slices
+from ..core.progress import Progress
+from ..covariance.model import Model
 from ..kernels import plain
 from ..kernels.keys import NOBODY
 from ..kriging.cokriging import Cokriging, Estimate
 from ..kriging.search import Search
 from ..kriging.system import stabilized
-from ..progress import Progress
-from ..samples import Samples
-from .model import Model
+from ..space.samples import Samples
 
 _MOST_TARGETS = 1000
 _SEARCH = Search(16, "single")

@@ -8,11 +8,11 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..core.progress import Progress
+from ..covariance.model import Model
 from ..kriging.system import build_system
-from ..progress import Progress
-from ..samples import Samples
+from ..space.samples import Samples
 from .likelihood import log_likelihood
-from .model import Model
 
 _SHIFTS = (0.4, 0.28, 0.18, 0.11, 0.05, 0, -0.2, -0.4)
 _AS_LIKELY = 0.5  # in log-likelihood

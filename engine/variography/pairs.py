@@ -8,9 +8,9 @@ from typing import Callable
 
 import numpy as np
 
-from ..compute import slices
-from ..progress import Progress
-from ..samples import Samples, in_three_dimensions
+from ..core.counting import pieces_needed, slices
+from ..core.progress import Progress
+from ..space.samples import Samples, in_three_dimensions
 
 _PAIRS_AT_ONCE = 1_000_000
 _COUNTED_POINTS = 1500
@@ -122,7 +122,7 @@ def _pairs(
 
     for index, (rows, inner, outer) in enumerate(shells):
         tree = cKDTree(points[rows])
-        probes = points[rows[:: -(-len(rows) // 50)]]
+        probes = points[rows[:: pieces_needed(len(rows), 50)]]
         typical = tree.query_ball_point(probes, outer, return_length=True).max()
         share = progress.span(index / len(shells), (index + 1) / len(shells))
         for part in share.each(slices(len(rows), _PAIRS_AT_ONCE / typical / max(1, size / 6))):

@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..matrices import nearest_semidefinite
-from ..progress import QUIET, Progress
-from ..samples import Samples
+from ..core.matrices import nearest_semidefinite
+from ..core.progress import QUIET, Progress
+from ..covariance.model import Model, Structure
+from ..space.samples import Samples
 from .evidence import gather_evidence, scales_of
 from .geometry import Knob, descend, unit_variograms
-from .model import Model, Structure
 from .sills import Evidence, direct_sills, goulard_voltz, scaled_to
 
 

@@ -7,7 +7,7 @@ from itertools import product
 
 import numpy as np
 
-from ..matrices import matrix_power, nearest_semidefinite
+from ..core.matrices import matrix_power, nearest_semidefinite
 
 _SILL_WEIGHT = 1e3
 _ROUNDS = 200

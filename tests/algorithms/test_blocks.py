@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from qgis.core import QgsPointXY, QgsProject
 
-from codasim.engine.variography.modelfile import models_to_document
+from codasim.engine.covariance.modelfile import models_to_document
 from support.data import simple_model
 from support.toolbox import (
     TEMPORARY,

@@ -9,7 +9,7 @@ import pytest
 from qgis.core import QgsProcessingException
 
 from codasim.engine import aitchison_distance
-from codasim.engine.variography.modelfile import models_to_document
+from codasim.engine.covariance.modelfile import models_to_document
 from support.data import IRON, PARTS, drawn_from, exact_posterior, onupi, tangled_model, windarling
 from support.toolbox import (
     TEMPORARY,

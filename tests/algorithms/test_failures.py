@@ -11,7 +11,7 @@ import pytest
 from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingException
 from standalone import ROOT
 
-from codasim.algorithms.dependencies import install_advice
+from codasim.algorithms.framework.dependencies import install_advice
 from support.data import PARTS
 from support.toolbox import Log, bands, onupi_layer, simulate_onupi
 

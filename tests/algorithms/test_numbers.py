@@ -3,9 +3,9 @@ import doctest
 import numpy as np
 import pytest
 
-from codasim.algorithms.reading import names, numbers
-from codasim.algorithms.reading.numbers import NumberFormat, parse_column
 from codasim.engine import InputError
+from codasim.engine.tables import names, numbers
+from codasim.engine.tables.numbers import NumberFormat, parse_column
 
 
 def parse(cells, **form):

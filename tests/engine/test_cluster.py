@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from codasim.engine import CanceledError, CodasimError, Compute, Grid, Progress
-from codasim.engine.population import Modeling, model_populations
+from codasim.engine.population.modeling import Modeling, model_populations
 from codasim.engine.simulation import cluster
 from codasim.engine.simulation.job import Simulation
 from codasim.engine.simulation.sequential import SimulationOptions

@@ -7,12 +7,12 @@ from scipy import stats
 from codasim.engine import Compute, Grid, Progress
 from codasim.engine.kernels.layout import SPARE_ROWS, Neighborhoods, Step
 from codasim.engine.kriging.search import Search
-from codasim.engine.population import Modeling
-from codasim.engine.samples import Samples
+from codasim.engine.population.modeling import Modeling
 from codasim.engine.simulation.bound import Bound, choose_bound
 from codasim.engine.simulation.constrained import METHODS, Constraint, constrained_population
 from codasim.engine.simulation.job import Simulation
 from codasim.engine.simulation.sequential import SimulationOptions
+from codasim.engine.space.samples import Samples
 from support.data import drawn_from, exact_posterior, tangled_model
 
 GRID = Grid(0, 40, 2, 2, 30, 20)

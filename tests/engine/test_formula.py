@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from codasim.engine import InputError, closure
-from codasim.engine.formula import Formula, quoted
-from codasim.engine.simulation.derived import fit_regression
+from codasim.engine.results.derived import fit_regression
+from codasim.engine.tables.formula import Formula, quoted
 
 VALUES = {
     "C": np.array([60.0]),

@@ -1,11 +1,12 @@
 import numpy as np
 import pytest
 
-from codasim.engine.gaussian.declustering import automatic_cell, cell_weights, sample_spacing
+from codasim.engine.gaussian.declustering import automatic_cell, cell_weights
 from codasim.engine.gaussian.normalscore import normal_scores
 from codasim.engine.gaussian.stepwise import conditional_scores
 from codasim.engine.gaussian.transforms import fit_transform
-from codasim.engine.samples import Samples
+from codasim.engine.space.samples import Samples
+from codasim.engine.space.spacing import sample_spacing
 from support.data import shared
 
 LATTICE = 10.0 * np.indices((15, 15)).reshape(2, -1).T

@@ -3,14 +3,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from codasim.engine.covariance.model import Model, Structure
+from codasim.engine.estimation.estimator import Estimator, KrigingOptions
 from codasim.engine.kriging.cokriging import Cokriging, block_points
-from codasim.engine.kriging.estimator import Estimator, KrigingOptions
 from codasim.engine.kriging.search import Search
 from codasim.engine.kriging.system import build_system
-from codasim.engine.population import Modeling, model_populations
-from codasim.engine.samples import Samples
+from codasim.engine.population.modeling import Modeling, model_populations
+from codasim.engine.space.samples import Samples
 from codasim.engine.validation.crossvalidation import folds_for, logit, validate
-from codasim.engine.variography.model import Model, Structure
 from support import gstat
 from support.data import drawn_from, exact_posterior, simple_model, tangled_model, with_gaps
 

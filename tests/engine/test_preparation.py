@@ -3,8 +3,8 @@ import pytest
 
 from codasim.engine import InputError, closure
 from codasim.engine.composition.preparation import Preparation, prepare_composition
-from codasim.engine.ledger import Ledger
-from codasim.engine.samples import Samples, merge_coincident
+from codasim.engine.space.samples import Samples, merge_coincident
+from codasim.engine.tables.ledger import Ledger
 
 CLEAN = [[50, 30, 20], [55, 43, 2], [40, 35, 25], [45, 45, 10], [30, 30, 40]]
 

@@ -15,12 +15,12 @@ from codasim.engine import (
     to_frame,
 )
 from codasim.engine.kriging.search import Search
-from codasim.engine.population import Modeling, model_populations
-from codasim.engine.samples import Samples
+from codasim.engine.population.modeling import Modeling, model_populations
 from codasim.engine.simulation.job import Simulation
 from codasim.engine.simulation.path import multigrid_passes
 from codasim.engine.simulation.sequential import SimulationOptions
-from codasim.engine.zones import Zones
+from codasim.engine.space.samples import Samples
+from codasim.engine.space.zones import Zones
 from support.data import (
     PARTS,
     drawn_from,

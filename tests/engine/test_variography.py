@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from codasim.engine import InputError
-from codasim.engine.documents import format_document, parse_document
-from codasim.engine.population import Modeling, model_populations
-from codasim.engine.samples import Samples
+from codasim.engine.covariance.model import Model, Structure, correlation, model_fault, repaired
+from codasim.engine.covariance.modelfile import models_from_document, models_to_document
+from codasim.engine.population.modeling import Modeling, model_populations
+from codasim.engine.space.samples import Samples
+from codasim.engine.tables.jsonfile import format_document, parse_document
 from codasim.engine.variography.experimental import Direction, experimental_variograms
 from codasim.engine.variography.fitting import fit_model, shares_of
-from codasim.engine.variography.model import Model, Structure, correlation, model_fault, repaired
-from codasim.engine.variography.modelfile import models_from_document, models_to_document
 from codasim.engine.variography.refitting import Locks, refit_model
 from support import gstat
 from support.data import PARTS, drawn_from, onupi, simple_model, tangled_model, with_gaps

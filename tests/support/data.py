@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 from standalone import ROOT
 
-from codasim.engine.samples import Samples
-from codasim.engine.variography.model import Model, Structure
+from codasim.engine.covariance.model import Model, Structure
+from codasim.engine.space.samples import Samples
 
 ONUPI = ROOT / "examples" / "onupi"
 PARTS = ["moisture", "ash", "fixed_carbon", "volatile"]

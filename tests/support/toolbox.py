@@ -16,7 +16,7 @@ from qgis.core import (  # noqa: E402
     QgsVectorLayer,
 )
 
-from codasim.algorithms.run import is_null  # noqa: E402
+from codasim.algorithms.framework.run import is_null  # noqa: E402
 from support import data  # noqa: E402
 
 TEMPORARY = "TEMPORARY_OUTPUT"

@@ -9,7 +9,7 @@ from qgis.core import (
 )
 from qgis.gui import QgsMapCanvas
 
-from codasim.algorithms.settings import stored_compute
+from codasim.algorithms.framework.settings import stored_compute
 from codasim.ui.browser import RealizationBrowser
 from codasim.ui.settings_dialog import SettingsDialog
 from support.toolbox import layer_of, run, simulate_onupi, values_at

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...core.counting import pieces_needed
 from ..keys import NOBODY
 from .jit import helper, kernel
 from .vectors import prefetch
@@ -17,7 +18,7 @@ class PointIndex:
 
     def __init__(self, points: np.ndarray, locations: np.ndarray, tags: np.ndarray) -> None:
         depth = max(0, int(np.ceil(np.log2(len(points) / _LEAF))))
-        size = -(-len(points) // 2**depth) * 2**depth
+        size = pieces_needed(len(points), 2**depth) * 2**depth
         order = np.arange(size) % len(points)  # repeats fill the leaves up, and are blanked below
         columns = np.ascontiguousarray(points.T)
         self._boxes = np.zeros((2 ** (depth + 1), 6))

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ...variography.model import SAME_PLACE
+from ...covariance.model import SAME_PLACE
 from ..layout import JITTER, Covariance, Neighborhoods
 from .jit import helper, kernel
 from .vectors import DOUBLES as LANES

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...compute import slices
+from ...core.counting import slices
 from ..keys import NOBODY, locations_of, pack, squared_distances_of
 
 _REJECTED = np.iinfo(np.int64).max

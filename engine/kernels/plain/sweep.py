@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...compute import slices
+from ...core.counting import slices
 from ..layout import Step
 
 FAR_TAIL = -30.0

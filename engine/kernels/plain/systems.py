@@ -10,9 +10,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...compute import slices
-from ...matrices import mix
-from ...variography.model import SHAPES, correlation
+from ...core.counting import slices
+from ...core.matrices import mix
+from ...covariance.model import SHAPES, correlation
 from ..layout import JITTER, Covariance, Neighborhoods
 
 _ENTRIES_AT_ONCE = 1_000_000

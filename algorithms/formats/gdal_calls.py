@@ -1,0 +1,67 @@
+"""Calling GDAL whether or not it raises exceptions, without changing that for others."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from osgeo import gdal, ogr
+
+from ...engine.core.errors import CodasimError
+from ...engine.space.grid import Grid
+
+DISK_REMEDY = "Check the free disk space."
+
+
+@contextmanager
+def gdal_errors(what: str, remedy: str = "") -> Iterator[None]:
+    """Turn any GDAL failure inside into one error; its warnings are dropped."""
+    failures: list[str] = []
+
+    def collect(level: int, number: int, message: str) -> None:
+        if level >= gdal.CE_Failure:
+            failures.append(message)
+
+    gdal.PushErrorHandler(collect)
+    try:
+        yield
+    except RuntimeError as error:
+        failures.append(str(error))
+    except (AttributeError, TypeError):  # GDAL returned None where it would now raise
+        if not failures:
+            raise
+    finally:
+        gdal.PopErrorHandler()
+    if failures:
+        raise CodasimError(f"{what}: {failures[0].strip().rstrip('.')}. {remedy}".strip())
+
+
+@contextmanager
+def suppressed_gdal_messages() -> Iterator[None]:
+    gdal.PushErrorHandler("CPLQuietErrorHandler")
+    try:
+        yield
+    finally:
+        gdal.PopErrorHandler()
+
+
+def geotransform(grid: Grid) -> tuple[float, ...]:
+    return grid.west, grid.dx, 0.0, grid.north, 0.0, -grid.dy
+
+
+def memory_raster(grid: Grid, codes: np.ndarray) -> Any:
+    raster = gdal.GetDriverByName("MEM").Create("", grid.columns, grid.rows, 1, gdal.GDT_Int32)
+    raster.SetGeoTransform(geotransform(grid))
+    raster.WriteRaster(0, 0, grid.columns, grid.rows, codes.astype(np.int32).tobytes())
+    return raster
+
+
+def memory_layer() -> tuple[Any, Any]:
+    """A dataset, which must be kept, and its polygon layer with an integer field "code"."""
+    driver = "MEM" if int(gdal.VersionInfo()) >= 3_110_000 else "Memory"
+    dataset = gdal.GetDriverByName(driver).Create("", 0, 0, 0, gdal.GDT_Unknown)
+    layer = dataset.CreateLayer("shapes")
+    layer.CreateField(ogr.FieldDefn("code", ogr.OFTInteger))
+    return dataset, layer

@@ -1,0 +1,157 @@
+"""Maps: our GeoTIFFs, and any other raster that GDAL reads."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from osgeo import gdal
+from qgis.core import QgsCoordinateReferenceSystem
+
+from ...engine.core.errors import InputError
+from ...engine.results.record import Record
+from ...engine.space.grid import Grid
+from ...engine.space.stack import EVERYWHERE, Band, bands_of
+from .gdal_calls import DISK_REMEDY, gdal_errors, geotransform
+from .metadata import metadata_of
+from .stored import StoredStack
+
+_CACHED_BYTES = 64_000_000  # GDAL's own limit is a share of all memory, beyond our budget
+MOST_BANDS = 65535
+_STRIP_BYTES = 128_000
+
+
+class RasterStack(StoredStack):
+    """names, if given, are the variables of the first bands, repeated for each realization."""
+
+    def __init__(
+        self, path: str, crs: QgsCoordinateReferenceSystem, names: Sequence[str] = ()
+    ) -> None:
+        self._what = f'Raster "{Path(path).name}" could not be read'
+        direct = gdal.GetThreadLocalConfigOption("GTIFF_DIRECT_IO", None)
+        gdal.SetThreadLocalConfigOption("GTIFF_DIRECT_IO", "YES")
+        try:
+            with gdal_errors(self._what):
+                self._dataset = gdal.Open(path)
+                raw = [self._dataset.GetRasterBand(i + 1) for i in range(self._dataset.RasterCount)]
+        finally:
+            gdal.SetThreadLocalConfigOption("GTIFF_DIRECT_IO", direct)
+        west, dx, turn, north, shear, dy = self._dataset.GetGeoTransform()
+        if turn or shear or dx <= 0 or dy >= 0 or not raw:
+            raise InputError("It is not a north-up raster with bands. Warp it to one first.")
+        grid = Grid(west, north, dx, -dy, self._dataset.RasterXSize, self._dataset.RasterYSize)
+        self._empty = [band.GetNoDataValue() for band in raw]
+        self._scale = np.array(
+            [(one.GetScale() or 1.0, one.GetOffset() or 0.0) for one in raw], "f4"
+        )
+        self._cached = 0
+        own = _own_bands(raw)
+        self.is_named = bool(names or own)
+        bands = _named_bands(names, len(raw)) if names else own or _numbered_bands(len(raw), path)
+        super().__init__(path, grid, bands, self._dataset.GetMetadata() or {}, crs)
+
+    def read(self, bands: Sequence[int], cells: slice = EVERYWHERE) -> np.ndarray:
+        columns = self.grid.columns
+        start, stop, _ = cells.indices(self.grid.size)
+        values = np.empty((len(bands), stop - start), np.float32)
+        window = (0, start // columns, columns, (stop - start) // columns)
+        with gdal_errors(self._what):
+            for row, number in zip(values, bands):
+                band = self._dataset.GetRasterBand(int(number) + 1)
+                row[:] = np.frombuffer(
+                    band.ReadRaster(*window, buf_type=gdal.GDT_Float32), np.float32
+                )
+                empty, (scale, offset) = self._empty[number], self._scale[number]
+                if empty is not None and not np.isnan(empty):
+                    row[row == np.float32(np.clip(empty, -3.4028234e38, 3.4028234e38))] = np.nan
+                if scale != 1 or offset:
+                    row[:] = row * scale + offset
+                self._cached += row.nbytes
+                if self._cached > _CACHED_BYTES:
+                    self._dataset.FlushCache()
+                    self._cached = 0
+        return values
+
+    def close(self) -> None:
+        self._dataset = None
+
+    def layer_band(self, number: int, level: int) -> tuple[str, int]:
+        return self.path, number + 1
+
+
+def _own_bands(raw: Sequence[Any]) -> list[Band]:
+    """From our metadata, or from descriptions such as "ash #12" where a tool has dropped that."""
+    bands = []
+    for band in raw:
+        items = band.GetMetadata() or {}
+        described = re.fullmatch(r"(.+) #([1-9]\d*)", band.GetDescription())
+        if "VARIABLE" in items:
+            number = int(items["REALIZATION"]) if items.get("REALIZATION", "").isdigit() else None
+            bands.append(Band(items["VARIABLE"], number, items.get("STATISTIC")))
+        elif described:
+            bands.append(Band(described[1], int(described[2])))
+        else:
+            return []
+    return bands if len(set(bands)) == len(bands) else []
+
+
+def _named_bands(names: Sequence[str], count: int) -> list[Band]:
+    if count % len(names) or len(set(names)) < len(names):
+        raise InputError(
+            f"It has {count} bands, which {len(names)} band names do not divide, or a name is "
+            "given twice. Name each band of one realization once."
+        )
+    cases = count // len(names)
+    return bands_of(names, range(1, cases + 1) if cases > 1 else ["value"])
+
+
+def _numbered_bands(count: int, path: str) -> list[Band]:
+    return bands_of(
+        [Path(path).stem] if count == 1 else [f"band {i + 1}" for i in range(count)], ["value"]
+    )
+
+
+class GeoTiffWriter:
+    def __init__(
+        self,
+        path: Path,
+        grid: Grid,
+        bands: Sequence[Band],
+        wkt: str,
+        record: Record,
+    ) -> None:
+        self._what, self._columns = f'"{path.name}" could not be written', grid.columns
+        strip = max(1, min(grid.rows, _STRIP_BYTES // (4 * grid.columns)))
+        options = ["INTERLEAVE=BAND", "BIGTIFF=IF_SAFER", "SPARSE_OK=TRUE", f"BLOCKYSIZE={strip}"]
+        self._dataset: Any = None
+        with gdal_errors(self._what, DISK_REMEDY):
+            self._dataset = gdal.GetDriverByName("GTiff").Create(
+                str(path), grid.columns, grid.rows, len(bands), gdal.GDT_Float32, options
+            )
+            self._dataset.SetGeoTransform(geotransform(grid))
+            if wkt:
+                self._dataset.SetProjection(wkt)
+            self._dataset.SetMetadata(metadata_of(record))
+            for number, band in enumerate(bands, 1):
+                raw = self._dataset.GetRasterBand(number)
+                raw.SetNoDataValue(float("nan"))
+                raw.SetDescription(band.description)
+                kind = "REALIZATION" if band.realization else "STATISTIC"
+                raw.SetMetadata({"VARIABLE": band.variable, kind: str(band.case)})
+
+    def write(self, band: int, cells: slice, values: np.ndarray) -> None:
+        window = (0, cells.start // self._columns, self._columns, len(values) // self._columns)
+        with gdal_errors(self._what, DISK_REMEDY):
+            raw = self._dataset.GetRasterBand(band + 1)
+            raw.WriteRaster(*window, values.astype(np.float32, copy=False).tobytes())
+            raw.FlushCache()
+
+    def close(self) -> None:
+        with gdal_errors(self._what, DISK_REMEDY):
+            dataset, self._dataset = self._dataset, None
+            if dataset is not None:
+                dataset.FlushCache()
+            del dataset

@@ -1,0 +1,1 @@
+"""What every algorithm runs in: its parameters, its run, staged outputs and settings."""

@@ -1,0 +1,256 @@
+"""One execution of an algorithm: its parameter values, its messages and its outputs."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Callable, TypeVar
+
+from qgis.core import (
+    NULL,
+    QgsCoordinateReferenceSystem,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingFeatureSource,
+    QgsProcessingFeedback,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
+    QgsProperty,
+    QgsRasterLayer,
+    QgsRectangle,
+    QgsVectorLayer,
+)
+
+from ...engine.core.compute import Compute
+from ...engine.core.errors import InputError
+from ...engine.core.progress import Journal, Progress
+from ...engine.results.record import Origin, Record
+from ...engine.tables.parameter_text import typed_list
+from .settings import stored_compute
+from .staging import Staging
+from .stubs import certain
+
+Option = TypeVar("Option")
+
+
+def is_null(value: object) -> bool:
+    return value is None or (type(value) is type(NULL) and value == NULL)
+
+
+class FeedbackProgress(Progress):
+    """Writes to Processing's log and progress bar."""
+
+    def __init__(self, feedback: QgsProcessingFeedback) -> None:
+        self._feedback, self._percent = feedback, -1
+
+    def is_canceled(self) -> bool:
+        return bool(self._feedback.isCanceled())
+
+    def show(self, fraction: float) -> None:
+        if int(100 * fraction) > self._percent:
+            self._percent = int(100 * fraction)
+            self._feedback.setProgress(self._percent)
+
+    def status(self, text: str) -> None:
+        self._feedback.pushInfo(text)
+
+    def note(self, text: str) -> None:
+        self._feedback.pushInfo(text)
+
+    def warn(self, text: str) -> None:
+        self._feedback.pushWarning(text)
+
+
+class Run:
+    """Outputs are written beside their destinations, and take their names only in finish."""
+
+    def __init__(
+        self,
+        algorithm: QgsProcessingAlgorithm,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback | None,
+    ) -> None:
+        self.algorithm, self.parameters, self.context = algorithm, parameters, context
+        self.progress = Journal(FeedbackProgress(feedback or QgsProcessingFeedback()))
+        self.results: dict[str, Any] = {}
+        #: What rasters say about how they were made; readers and algorithms add to it.
+        self.record = Record()
+        self.staging = Staging()
+        #: Open files, which are closed before the outputs are moved.
+        self.opened = ExitStack()
+        self._on_success: list[Callable[[], None]] = []
+        self._destinations: dict[str, str] = {}
+
+    def __enter__(self) -> Run:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        try:
+            self.opened.close()
+        finally:
+            self.staging.discard()
+
+    def on_success(self, action: Callable[[], None]) -> None:
+        self._on_success.append(action)
+
+    def finish(self) -> dict[str, Any]:
+        self.progress.check()
+        self.opened.close()
+        self.staging.commit()
+        for action in self._on_success:
+            action()
+        self.progress.show(1)
+        return {
+            output.name(): self.results.get(output.name())
+            for output in self.algorithm.outputDefinitions()
+        }
+
+    @property
+    def compute(self) -> Compute:
+        return replace(stored_compute(), scheduler=self.text("SCHEDULER"))
+
+    def _definition(self, name: str) -> QgsProcessingParameterDefinition:
+        return certain(self.algorithm.parameterDefinition(name))
+
+    def label(self, name: str) -> str:
+        return str(self._definition(name).description())
+
+    def offers(self, name: str) -> bool:
+        return self.algorithm.parameterDefinition(name) is not None
+
+    def given(self, name: str) -> bool:
+        """Whether the algorithm has the parameter and it has a value, if only its default."""
+        if not self.offers(name):
+            return False
+        value = self.parameters.get(name)
+        if isinstance(value, QgsProperty):
+            value = value.value(self.context.expressionContext())[0]
+        if is_null(value):
+            value = self._definition(name).defaultValue()
+        return not (is_null(value) or (isinstance(value, (str, list)) and len(value) == 0))
+
+    def _get(self, kind: str, name: str, *more: Any) -> Any:
+        getter = getattr(self.algorithm, f"parameterAs{kind}")
+        return getter(self.parameters, name, self.context, *more)
+
+    def text(self, name: str) -> str:
+        return str(self._get("String", name)).strip() if self.given(name) else ""
+
+    def field(self, name: str) -> str:
+        return str(self._get("String", name)) if self.given(name) else ""
+
+    def fields(self, name: str) -> list[str]:
+        kind = "Strings" if hasattr(self.algorithm, "parameterAsStrings") else "Fields"
+        return list(self._get(kind, name)) if self.given(name) else []
+
+    def number(self, name: str) -> float | None:
+        return float(self._get("Double", name)) if self.given(name) else None
+
+    def real(self, name: str, otherwise: float = 0.0) -> float:
+        number = self.number(name)
+        return otherwise if number is None else number
+
+    def integer(self, name: str, otherwise: int = 0) -> int:
+        return int(self._get("Int", name)) if self.given(name) else otherwise
+
+    def flag(self, name: str, otherwise: bool = False) -> bool:
+        return bool(self._get("Boolean", name)) if self.given(name) else otherwise
+
+    def choice(self, name: str, options: Sequence[Option]) -> Option:
+        return options[self._get("Enum", name)] if self.given(name) else options[0]
+
+    def numbers(self, name: str) -> list[float]:
+        if not self.given(name):
+            return []
+        return typed_list(self.text(name), self.label(name), self.progress)
+
+    def path(self, name: str) -> str:
+        return str(self._get("File", name)) if self.given(name) else ""
+
+    def crs(self, name: str) -> QgsCoordinateReferenceSystem | None:
+        return self._get("Crs", name) if self.given(name) else None
+
+    def extent(
+        self, name: str, crs: QgsCoordinateReferenceSystem
+    ) -> tuple[QgsRectangle, QgsCoordinateReferenceSystem]:
+        """The rectangle in that CRS, and the CRS it was given in."""
+        return self._get("Extent", name, crs), self._get("ExtentCrs", name)
+
+    def source(self, name: str) -> QgsProcessingFeatureSource:
+        return self._opened("Source", name)
+
+    def raster(self, name: str) -> QgsRasterLayer:
+        return self._opened("RasterLayer", name)
+
+    def vector(self, name: str) -> QgsVectorLayer:
+        return self._opened("VectorLayer", name)
+
+    def _opened(self, kind: str, name: str) -> Any:
+        layer = self._get(kind, name)
+        if layer is None:
+            raise InputError(f'"{self.label(name)}" could not be opened. Choose an existing layer.')
+        return layer
+
+    def destination(self, name: str) -> str:
+        """Where an output is to go; empty if it is not wanted."""
+        if name not in self._destinations:
+            where = ""
+            if self.given(name):
+                is_file = self._definition(name).type() == "fileDestination"
+                where = self._get("FileOutput" if is_file else "OutputLayer", name)
+            self._destinations[name] = where
+        return self._destinations[name]
+
+    def redirect(self, name: str, destination: str) -> None:
+        """Write an output under another name than was asked for."""
+        loading: dict[Any, QgsProcessingContext.LayerDetails] = (
+            self.context.layersToLoadOnCompletion()
+        )
+        if self.destination(name) in loading:
+            loading[destination] = loading.pop(self.destination(name))
+            self.context.setLayersToLoadOnCompletion(loading)
+        self._destinations[name] = destination
+
+    def stage(self, name: str) -> Path:
+        """The path to write a wanted file output to."""
+        self.results[name] = self.destination(name)
+        return self.staging.path_for(Path(self.destination(name)))
+
+    def settings(self) -> list[tuple[str, str, str]]:
+        """(name, label, value) of the inputs that have a value. Layers appear by name only."""
+        inputs = [one for one in self.algorithm.parameterDefinitions() if not one.isDestination()]
+        return [
+            (one.name(), one.description(), self._shown(one))
+            for one in inputs
+            if self.given(one.name())
+        ]
+
+    def _shown(self, parameter: QgsProcessingParameterDefinition) -> str:
+        name, kind = parameter.name(), parameter.type()
+        if isinstance(parameter, QgsProcessingParameterEnum):
+            return str(self.choice(name, parameter.options()))
+        if kind == "source":
+            return str(self.source(name).sourceName())
+        if kind in ("raster", "vector"):
+            return str((self.raster(name) if kind == "raster" else self.vector(name)).name())
+        if kind == "field":
+            return ", ".join(self.fields(name))
+        if kind == "boolean":
+            return "yes" if self.flag(name) else "no"
+        if kind == "extent":
+            return str(self._get("Extent", name).toString(3))
+        if kind == "crs":
+            return str(self._get("Crs", name).authid())
+        if kind == "number":
+            return f"{self.number(name):.12g}"
+        return Path(self.path(name)).name if kind == "file" else self.text(name)
+
+    def provenance(self) -> Record:
+        """The record, with this run added to the history of the input."""
+        settings = {name: value for name, _, value in self.settings()}
+        return self.record.after(
+            Origin(f"codasim:{self.algorithm.name()}", settings), self.progress
+        )

@@ -1,0 +1,42 @@
+"""Where the type stubs, which describe the newest QGIS, disagree with how we must call it.
+
+Enums are spelled as QGIS 3.22 needs and later releases still accept, which the stubs lack.
+"""
+
+from __future__ import annotations
+
+from typing import TypeVar
+
+import qgis.core
+from qgis.core import (
+    Qgis,
+    QgsProcessing,
+    QgsProcessingAlgorithm,
+    QgsProcessingFeatureSource,
+    QgsProcessingParameterDefinition,
+    QgsUnitTypes,
+    QgsWkbTypes,
+)
+
+Value = TypeVar("Value")
+
+POINTS = QgsProcessing.SourceType.TypeVectorPoint  # type: ignore[attr-defined]
+LINES = QgsProcessing.SourceType.TypeVectorLine  # type: ignore[attr-defined]
+POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon  # type: ignore[attr-defined]
+TABLE = QgsProcessing.SourceType.TypeVector  # type: ignore[attr-defined]
+ADVANCED = QgsProcessingParameterDefinition.Flag.FlagAdvanced  # type: ignore[attr-defined]
+OPTIONAL = QgsProcessingParameterDefinition.Flag.FlagOptional  # type: ignore[attr-defined]
+NO_THREADING = QgsProcessingAlgorithm.Flag.FlagNoThreading  # type: ignore[attr-defined]
+UNCHECKED = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks  # type: ignore[attr-defined]
+POINT_GEOMETRY = QgsWkbTypes.GeometryType.PointGeometry  # type: ignore[attr-defined]
+METERS = QgsUnitTypes.DistanceUnit.DistanceMeters  # type: ignore[attr-defined]
+QGIS_VERSION: int = Qgis.QGIS_VERSION_INT  # type: ignore[attr-defined]
+ProcessingError: type[Exception] = qgis.core.QgsProcessingException
+ProjectionError: type[Exception] = qgis.core.QgsCsException
+
+
+def certain(value: Value | None) -> Value:
+    """For a pointer that QGIS always fills, although the stubs mark every pointer as optional."""
+    if value is None:
+        raise TypeError("QGIS gave no object where it always gives one.")
+    return value

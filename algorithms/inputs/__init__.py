@@ -1,0 +1,1 @@
+"""Parameters and their readers: from layers and rasters to engine objects."""

@@ -1,0 +1,151 @@
+"""The projected coordinate system that distances are measured in."""
+
+from __future__ import annotations
+
+import numpy as np
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsLineString,
+    QgsUnitTypes,
+)
+
+from ...engine.core.errors import InputError
+from ..framework.run import Run
+from ..framework.stubs import METERS, ProjectionError
+
+_WIDEST_UTM_DEGREES = 6
+_DISTORTING = ("merc", "webmerc", "eqc")
+
+
+def crs_name(crs: QgsCoordinateReferenceSystem) -> str:
+    if not crs.isValid():
+        return "a local grid without a CRS"
+    return f"{crs.description()} ({crs.authid()})" if crs.authid() else str(crs.toProj())
+
+
+def meters_per_unit(crs: QgsCoordinateReferenceSystem) -> float:
+    return (
+        float(QgsUnitTypes.fromUnitToUnitFactor(crs.mapUnits(), METERS)) if crs.isValid() else 1.0
+    )
+
+
+def distorts(crs: QgsCoordinateReferenceSystem) -> bool:
+    """Whether lengths and areas in it are far from those on the ground."""
+    return bool(crs.isValid() and (crs.isGeographic() or crs.projectionAcronym() in _DISTORTING))
+
+
+def transform_between(
+    run: Run, source: QgsCoordinateReferenceSystem, target: QgsCoordinateReferenceSystem, name: str
+) -> QgsCoordinateTransform | None:
+    """None where coordinates stay as they are."""
+    if source.isValid() != target.isValid():
+        run.progress.warn(
+            f'Only one of "{name}" and the main input has a CRS, so both are taken to share '
+            "the same coordinates."
+        )
+    if not source.isValid() or not target.isValid() or source == target:
+        return None
+    return QgsCoordinateTransform(source, target, run.context.transformContext())
+
+
+def reprojected(
+    run: Run,
+    points: np.ndarray,
+    source: QgsCoordinateReferenceSystem,
+    target: QgsCoordinateReferenceSystem,
+    name: str,
+) -> np.ndarray:
+    """(n, 2 or 3) points in the target CRS. Z is not changed; NaN stays NaN."""
+    transform, known = transform_between(run, source, target, name), np.isfinite(points[:, 0])
+    if transform is None or not known.any():
+        return points
+    line = QgsLineString(points[known, 0].tolist(), points[known, 1].tolist())
+    result = points.copy()
+    try:
+        line.transform(transform)
+        result[known, :2] = np.frombuffer(bytes(line.asWkb()), offset=9).reshape(-1, 2)
+    except ProjectionError:
+        result[known] = np.nan
+    if not np.isfinite(result[known, :2]).all():
+        raise projection_error(name, source, target)
+    return result
+
+
+def projection_error(
+    name: str, source: QgsCoordinateReferenceSystem, target: QgsCoordinateReferenceSystem
+) -> InputError:
+    return InputError(
+        f'"{name}" cannot be projected from {crs_name(source)} to {crs_name(target)}. Check that '
+        "its CRS is set correctly."
+    )
+
+
+def _like_degrees(points: np.ndarray) -> np.ndarray:
+    return (np.abs(points[np.isfinite(points[:, 0]), :2]) <= [360, 90]).all(axis=1)
+
+
+def true_crs(
+    run: Run, crs: QgsCoordinateReferenceSystem, points: np.ndarray, name: str
+) -> QgsCoordinateReferenceSystem:
+    """Some formats cannot say that they have no CRS, and claim degrees instead."""
+    if crs.description().startswith("Undefined"):
+        return QgsCoordinateReferenceSystem()
+    plausible = _like_degrees(points)
+    if crs.isValid() and crs.isGeographic() and plausible.sum() < 0.9 * len(plausible):
+        run.progress.warn(
+            f'"{name}" is marked as {crs_name(crs)}, but its coordinates are not degrees, so they '
+            "are taken as a local grid. Set its true CRS if it has one."
+        )
+        return QgsCoordinateReferenceSystem()
+    return crs
+
+
+def working_crs(
+    run: Run,
+    crs: QgsCoordinateReferenceSystem,
+    points: np.ndarray,
+    name: str,
+    chosen: QgsCoordinateReferenceSystem | None,
+) -> QgsCoordinateReferenceSystem:
+    """The one chosen by the user; else the layer's own, unless that distorts distances."""
+    points = points[np.isfinite(points[:, 0]), :2]
+
+    if chosen is not None and chosen.isValid():
+        if chosen.isGeographic():
+            raise InputError("The CRS to compute in must be projected, not in degrees.")
+    elif distorts(crs) and len(points):
+        geographic = QgsCoordinateReferenceSystem("EPSG:4326")
+        chosen = _local_projection(reprojected(run, points, crs, geographic, name))
+        run.progress.warn(
+            f'Layer "{name}" is in {crs_name(crs)}, which distorts distances, so it is projected. '
+            "Cell sizes, lags and ranges are in meters."
+        )
+    else:
+        chosen = crs
+        if (
+            not crs.isValid()
+            and len(points)
+            and _like_degrees(points).all()
+            and np.ptp(points, axis=0).max() < 5
+        ):
+            run.progress.warn(
+                f'If the coordinates of "{name}" are degrees, set its CRS and run again.'
+            )
+    unit = f", in {QgsUnitTypes.toString(chosen.mapUnits())}" if chosen.isValid() else ""
+    run.progress.note(f"Distances are computed in {crs_name(chosen)}{unit}.")
+    return chosen
+
+
+def _local_projection(degrees: np.ndarray) -> QgsCoordinateReferenceSystem:
+    """The UTM zone of the points, or an equal-area projection around them if they span more."""
+    turn = np.exp(1j * np.radians(degrees[:, 0]))
+    longitude, latitude = float(np.degrees(np.angle(turn.mean()))), float(np.median(degrees[:, 1]))
+    width = np.ptp(np.percentile(np.degrees(np.angle(turn / turn.mean())), [5, 95]))
+    if width <= _WIDEST_UTM_DEGREES and abs(latitude) < 80:
+        longitude += float(np.median(np.degrees(np.angle(turn / turn.mean()))))
+        zone = int((longitude + 180) // 6) % 60 + 1
+        return QgsCoordinateReferenceSystem(f"EPSG:{(32600 if latitude >= 0 else 32700) + zone}")
+    return QgsCoordinateReferenceSystem.fromProj(
+        f"+proj=laea +lat_0={latitude:.0f} +lon_0={longitude:.0f} +datum=WGS84 +units=m +no_defs"
+    )

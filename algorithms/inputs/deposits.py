@@ -1,0 +1,203 @@
+"""Grades with their thickness, density and units, and the rules of mining."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...engine.core.errors import InputError
+from ...engine.resources.assumptions import Weighing, check_mining, deposit_of
+from ...engine.resources.deposit import Deposit
+from ...engine.resources.mining import Mining, Pit, parse_conditions
+from ...engine.space.stack import Stack
+from ..formats.stored import StoredStack
+from ..framework import parameters as p
+from ..framework.run import Run
+from .crs import crs_name, distorts, meters_per_unit
+from .polygons import burn, read_shapes
+from .rasters import open_aligned, read_variable
+
+_LENGTHS = (None, 1.0, 0.3048)
+OUTSIDE = "outside the polygons"
+
+
+def variable_parameter() -> p.Parameter:
+    return p.string("VARIABLE", "Variable", "The name of the part or field, such as fixed_carbon.")
+
+
+def mass_parameters() -> list[p.Parameter]:
+    return [
+        p.number("THICKNESS", "Thickness", "Of a 2D map. A block model uses its block height."),
+        p.raster(
+            "THICKNESS_RASTER",
+            "Or a thickness raster",
+            "A map, or as many realizations as the grades.",
+            True,
+        ),
+        p.number("DENSITY", "Density (t/m³)", "In place, such as 1.3 for coal."),
+        p.raster(
+            "DENSITY_RASTER",
+            "Or a density raster",
+            "A map, or as many realizations as the grades.",
+            True,
+        ),
+        *p.advanced(
+            p.choice(
+                "LENGTH_UNIT",
+                "Unit of the map",
+                "A map without a CRS is taken to be in meters.",
+                ["From the CRS", "Meters", "Feet"],
+            ),
+            p.choice(
+                "THICKNESS_UNIT",
+                "Unit of thickness and overburden",
+                "For 2D maps.",
+                ["As the map", "Meters", "Feet"],
+            ),
+            p.number(
+                "TOTAL",
+                "Grades are parts of",
+                "100 for %, 1e6 for ppm. Empty: as the raster records, or guessed.",
+            ),
+        ),
+    ]
+
+
+def conditions_parameter() -> p.Parameter:
+    return p.string(
+        "CONDITIONS",
+        "Ore conditions",
+        "Split by semicolons, as in fixed_carbon >= 33; ash <= 12; thickness >= 0.5; overburden < "
+        "35; strip_ratio < 20. All must hold. Empty: everything is ore.",
+    )
+
+
+def overburden_parameter() -> p.Parameter:
+    return p.raster(
+        "OVERBURDEN",
+        "Overburden raster",
+        "The depth of cover above the seam or the block model.",
+        True,
+    )
+
+
+def mining_parameters() -> list[p.Parameter]:
+    return [
+        conditions_parameter(),
+        overburden_parameter(),
+        p.number("DILUTION", "Dilution (%)", "Waste as a share of ore plus waste.", 0, most=99),
+        p.number(
+            "WASTE_GRADE",
+            "Grade of the waste",
+            "Of the variable: 0 for carbon or metal, high for ash.",
+            0,
+        ),
+        p.number(
+            "RECOVERY",
+            "Mining recovery (%)",
+            "The share of the diluted ore that is won.",
+            100,
+            most=100,
+        ),
+    ]
+
+
+def polygon_parameters() -> list[p.Parameter]:
+    return p.advanced(
+        p.source(
+            "POLYGONS",
+            "Report by polygons",
+            "Leases, panels or pits. A cell counts where its center is.",
+            p.POLYGONS,
+            True,
+        ),
+        p.field(
+            "POLYGON_FIELD",
+            "Field that names them",
+            "Polygons with the same name are added up.",
+            "POLYGONS",
+        ),
+    )
+
+
+def _number_or_raster(
+    run: Run, name: str, stack: StoredStack, otherwise: float | None
+) -> float | Stack:
+    if run.given(f"{name}_RASTER"):
+        if run.number(name):
+            run.progress.note(f"The {name.lower()} comes from its raster; the number is not used.")
+        return open_aligned(run, f"{name}_RASTER", stack, name.lower())
+    value = run.number(name) or otherwise
+    if value is None:
+        raise InputError(f"Tonnes need a {name.lower()}. Give a number above zero, or a raster.")
+    return value
+
+
+def read_deposit(run: Run, stack: StoredStack, variable: str, relative: bool = False) -> Deposit:
+    """relative is for uses in which only ratios of tonnes count, so nothing needs to be given."""
+    tell = run.progress.muted() if relative else run.progress
+    stack.require_grades()
+    if distorts(stack.crs):
+        raise InputError(
+            f'"{stack.name}" is in {crs_name(stack.crs)}, which distorts areas. Use a local '
+            "projected CRS."
+        )
+    meters = run.choice("LENGTH_UNIT", _LENGTHS) or meters_per_unit(stack.crs)
+    if not stack.crs.isValid() and not run.choice("LENGTH_UNIT", _LENGTHS):
+        tell.warn(
+            "The raster has no CRS, so its unit is taken to be meters. If it is feet, say so."
+        )
+    how = Weighing(
+        _number_or_raster(run, "THICKNESS", stack, stack.grid.dz or (1.0 if relative else None)),
+        _number_or_raster(run, "DENSITY", stack, 1.0 if relative else None),
+        meters,
+        run.choice("THICKNESS_UNIT", _LENGTHS) or meters,
+        1.0 if relative else run.number("TOTAL"),
+    )
+    return deposit_of(stack, variable, how, tell)
+
+
+def read_pit(run: Run, stack: StoredStack, relative: bool = False) -> Pit:
+    variable = read_variable(run, stack)
+    overburden, roof = (
+        open_aligned(run, name, stack, name.lower()) if run.given(name) else None
+        for name in ("OVERBURDEN", "ROOF")
+    )
+    conditions = parse_conditions(run.text("CONDITIONS"), stack.variables)
+    mining = Mining(
+        variable,
+        conditions,
+        run.real("DILUTION") / 100,
+        run.real("WASTE_GRADE"),
+        run.real("RECOVERY", 100) / 100,
+        overburden,
+        roof,
+    )
+    run.progress.note(
+        "Ore is, in each realization, "
+        f"{' and '.join(one.text for one in conditions) or 'every cell with tonnes'}."
+    )
+    if run.offers("DILUTION"):
+        run.progress.note(
+            f"Dilution is {100 * mining.dilution:.4g}% of ore plus waste, with {variable} "
+            f"at {mining.waste_grade:g}; {100 * mining.recovery:.4g}% of that mixture is "
+            "recovered."
+        )
+    check_mining(stack, mining, run.progress)
+    return Pit(read_deposit(run, stack, variable, relative), mining)
+
+
+def read_polygons(run: Run, stack: StoredStack) -> tuple[list[str], np.ndarray] | None:
+    """Names, starting with OUTSIDE, and for each column of cells a position among them."""
+    if not run.given("POLYGONS"):
+        return None
+    labels, shapes = map(
+        list, zip(*read_shapes(run, "POLYGONS", stack.crs, run.field("POLYGON_FIELD")))
+    )
+    names = list(dict.fromkeys(labels))
+    codes = [names.index(label) for label in labels]
+    found = burn(shapes, codes, stack.grid)
+    if (found != burn(shapes[::-1], codes[::-1], stack.grid)).any():
+        run.progress.warn(
+            "Some polygons overlap. A cell counts once, in the last polygon that holds it."
+        )
+    return [OUTSIDE, *names], found + 1

@@ -1,0 +1,117 @@
+"""A vector layer or table, read into plain Python values."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsFields,
+    QgsProcessingFeatureSource,
+    QgsWkbTypes,
+)
+
+from ...engine.core.errors import InputError
+from ...engine.tables.numbers import (
+    DECIMAL_MARKS,
+    DEFAULT_CODES,
+    NumberFormat,
+)
+from ...engine.tables.table import Table
+from ..framework import parameters as p
+from ..framework.run import Run, is_null
+from ..framework.stubs import POINT_GEOMETRY, UNCHECKED
+from .crs import true_crs
+
+
+def decimal_parameter() -> p.Parameter:
+    return p.choice(
+        "DECIMAL",
+        "Decimal mark in text",
+        "Only needed where a column could be read either way, as 1,234 can.",
+        ["Detect", "Point", "Comma"],
+    )
+
+
+def number_parameters() -> list[p.Parameter]:
+    return p.advanced(
+        p.string(
+            "MISSING_CODES",
+            "Missing-value codes",
+            "Numbers or words, split by semicolons, that mean 'not analyzed'. NULL, empty, NA, "
+            "n.d., - and spreadsheet errors always do.",
+            DEFAULT_CODES,
+        ),
+        decimal_parameter(),
+    )
+
+
+def number_format(run: Run) -> NumberFormat:
+    return NumberFormat(run.text("MISSING_CODES"), run.choice("DECIMAL", DECIMAL_MARKS))
+
+
+class Features(Table):
+    """points is (rows, 3), NaN where there is no point or no Z. Each point has a row."""
+
+    nouns = ("layer", "field", "feature")
+    unplaced = "the geometry is empty"
+
+    def __init__(
+        self,
+        name: str,
+        fields: QgsFields,
+        crs: QgsCoordinateReferenceSystem,
+        ids: list[int],
+        rows: list[list[object]],
+        points: np.ndarray,
+        form: NumberFormat,
+    ) -> None:
+        super().__init__(name, fields.names(), ids, form)
+        self.fields, self.crs, self.rows, self.points = fields, crs, rows, points
+
+    @property
+    def has_z(self) -> bool:
+        return bool(np.isfinite(self.points[:, 2]).any())
+
+    def index_of(self, field: str) -> int:
+        return self.fields.lookupField(field)  # as QGIS does: also by alias, and in any case
+
+    def cells_at(self, index: int) -> list[object]:
+        return [row[index] for row in self.rows]
+
+
+def plain_cell(value: object) -> object:
+    """Newer QGIS takes a text column of only 0 and 1, such as vertical azimuths, for booleans."""
+    return None if is_null(value) else int(value) if isinstance(value, bool) else value
+
+
+def each_feature(run: Run, source: QgsProcessingFeatureSource) -> Iterator[QgsFeature]:
+    for count, feature in enumerate(source.getFeatures(QgsFeatureRequest(), UNCHECKED)):
+        if count % 1000 == 0:
+            run.progress.check()
+        yield feature
+
+
+def read_features(run: Run, parameter: str = "INPUT") -> Features:
+    source = run.source(parameter)
+    is_points = QgsWkbTypes.geometryType(source.wkbType()) == POINT_GEOMETRY
+    ids, rows, points = [], [], []
+    for feature in each_feature(run, source):
+        row = [plain_cell(value) for value in feature.attributes()]
+        geometry = feature.geometry()
+        found = list(geometry.vertices()) if is_points and not geometry.isEmpty() else []
+        for point in [(one.x(), one.y(), one.z()) for one in found] or [(np.nan,) * 3]:
+            ids.append(feature.id())
+            rows.append(row)
+            points.append(point)
+    if not rows:
+        raise InputError(
+            f'Layer "{source.sourceName()}" has no features. Check its selection and filter.'
+        )
+    crs = true_crs(run, source.sourceCrs(), np.array(points), source.sourceName())
+    return Features(
+        source.sourceName(), source.fields(), crs, ids, rows, np.array(points), number_format(run)
+    )

@@ -1,0 +1,96 @@
+"""Polygons as masks and zones."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from osgeo import gdal, ogr
+from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsPoint
+
+from ...engine.core.errors import InputError
+from ...engine.space.grid import Grid
+from ...engine.tables.names import label_text
+from ..formats.gdal_calls import gdal_errors, memory_layer, memory_raster
+from ..framework.run import Run
+from ..framework.stubs import ProjectionError, certain
+from .crs import projection_error, transform_between, true_crs
+from .features import each_feature, plain_cell
+
+
+def read_shapes(
+    run: Run, parameter: str, crs: QgsCoordinateReferenceSystem, field: str = ""
+) -> list[tuple[str, QgsGeometry]]:
+    """(label, geometry in that CRS) of each feature that has a geometry."""
+    source = run.source(parameter)
+    name = source.sourceName()
+    if field and source.fields().lookupField(field) < 0:
+        raise InputError(
+            f'Layer "{name}" has no field "{field}". Choose the field that names its polygons.'
+        )
+    box = source.sourceExtent()
+    corners = np.array([[box.xMinimum(), box.yMinimum()], [box.xMaximum(), box.yMaximum()]])
+    transform, shapes = (
+        transform_between(run, true_crs(run, source.sourceCrs(), corners, name), crs, name),
+        [],
+    )
+    for feature in each_feature(run, source):
+        geometry = QgsGeometry(feature.geometry())
+        if geometry.isEmpty():
+            continue
+        geometry.convertToStraightSegment()
+        certain(geometry.get()).dropZValue()
+        certain(geometry.get()).dropMValue()
+        if transform is not None:
+            geometry = geometry.densifyByDistance(max(geometry.length() / 500, 1e-9))
+            try:
+                geometry.transform(transform)
+            except ProjectionError:
+                raise projection_error(name, source.sourceCrs(), crs) from None
+        label = plain_cell(feature[field]) if field else feature.id()
+        shapes.append((label_text(label), geometry))
+    if not shapes:
+        raise InputError(f'Layer "{name}" has no geometry. Check its selection and filter.')
+    return shapes
+
+
+def burn(geometries: Sequence[QgsGeometry], codes: Sequence[int], grid: Grid) -> np.ndarray:
+    """For each column of cells, the code of the last polygon that holds its center, or -1."""
+    with gdal_errors("The polygons could not be rasterized"):
+        dataset, layer = memory_layer()
+        for geometry, code in zip(geometries, codes):
+            feature = ogr.Feature(layer.GetLayerDefn())
+            feature.SetGeometry(ogr.CreateGeometryFromWkb(bytes(geometry.asWkb())))
+            feature.SetField(0, int(code))
+            layer.CreateFeature(feature)
+        raster = memory_raster(grid, np.full(grid.plane, -1))
+        gdal.RasterizeLayer(raster, [1], layer, options=["ATTRIBUTE=code"])
+        del layer, dataset
+        return np.frombuffer(raster.ReadRaster(), np.int32).copy()
+
+
+def codes_at(
+    geometries: Sequence[QgsGeometry], codes: Sequence[int], points: np.ndarray
+) -> np.ndarray:
+    """The same for (n, 2 or 3) points."""
+    result = np.full(len(points), -1)
+    for geometry, code in zip(geometries, codes):
+        engine = certain(QgsGeometry.createGeometryEngine(geometry.constGet()))
+        engine.prepareGeometry()
+        result[[engine.intersects(QgsPoint(x, y)) for x, y in points[:, :2].tolist()]] = code
+    return result
+
+
+def outlines(grid: Grid, codes: np.ndarray) -> dict[int, QgsGeometry]:
+    """For each code of at least 0 among the columns of cells, the multipolygon that they cover."""
+    with gdal_errors("The cells could not be outlined"):
+        raster, (dataset, layer) = memory_raster(grid, codes), memory_layer()
+        gdal.Polygonize(raster.GetRasterBand(1), None, layer, 0)
+        parts: dict[int, list[QgsGeometry]] = {}
+        for feature in layer:
+            if feature.GetField(0) >= 0:
+                parts.setdefault(feature.GetField(0), []).append(
+                    QgsGeometry.fromWkt(feature.GetGeometryRef().ExportToWkt())
+                )
+        del layer, dataset
+    return {code: QgsGeometry.collectGeometry(shapes) for code, shapes in sorted(parts.items())}

@@ -1,0 +1,229 @@
+"""Opening rasters and block models as stacks."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from qgis.core import QgsCoordinateReferenceSystem
+
+from ...engine.core.errors import InputError
+from ...engine.core.wording import listed
+from ...engine.drillholes.seam import SURFACES
+from ...engine.results.companions import Cases, Shifted, lines_up
+from ...engine.space.stack import ArrayStack, Stack, bands_of
+from ...engine.tables.parameter_text import typed_names
+from ..formats.geotiff import RasterStack
+from ..formats.netcdf import BlockStack, file_of, is_block_model
+from ..formats.stored import StoredStack
+from ..framework import parameters as p
+from ..framework.run import Run
+from .crs import reprojected
+
+
+def stack_input(
+    label: str = "Realizations", text: str = "A result of CoDaSim, as a map or a block model."
+) -> list[p.Parameter]:
+    return [
+        p.raster("INPUT", label, text),
+        *p.advanced(
+            p.string(
+                "BANDS",
+                "Band names of a foreign raster",
+                "For a raster from another program: what its bands are, as in sand, silt, clay. "
+                "With more bands than names, the names repeat for each realization.",
+            )
+        ),
+    ]
+
+
+def open_source(
+    source: str, crs: QgsCoordinateReferenceSystem, names: Sequence[str] = ()
+) -> StoredStack:
+    """The stack behind a raster layer's source. The caller closes it."""
+    if is_block_model(source):
+        return BlockStack(file_of(source), crs)
+    return RasterStack(source, crs, names)
+
+
+def _opened(run: Run, parameter: str, names: Sequence[str] = ()) -> StoredStack:
+    layer = run.raster(parameter)
+    if layer.providerType() != "gdal":
+        raise InputError(f'"{layer.name()}" is not a raster file. Save it as a GeoTIFF first.')
+    try:
+        stack = open_source(layer.source(), layer.crs(), names)
+    except InputError as error:
+        raise InputError(f'Raster "{layer.name()}" cannot be used. {error}') from None
+    # A layer that is named after the band it shows would be a misleading name for all the bands.
+    shows_band = any(layer.name().startswith(band.description) for band in stack.bands[:100])
+    stack.name = Path(stack.path).stem if shows_band and len(stack.variables) > 1 else layer.name()
+    run.opened.callback(stack.close)
+    return stack
+
+
+def open_stack(run: Run, parameter: str = "INPUT", need_names: bool = True) -> StoredStack:
+    stack = _opened(run, parameter)
+    if isinstance(stack, RasterStack) and not stack.is_named:
+        names = typed_names(run.text("BANDS"))
+        if names and (parameter == "INPUT" or len(stack.bands) > 1):
+            stack = _opened(run, parameter, names)
+        elif len(stack.bands) > 1 and need_names:
+            raise InputError(
+                f'Raster "{stack.name}" does not say what its {len(stack.bands)} bands are. Name '
+                'them under the advanced parameter "Band names of a foreign raster".'
+            )
+    if parameter == "INPUT":
+        run.record = stack.record.inherited()
+    return stack
+
+
+def open_surface(run: Run, parameter: str) -> StoredStack:
+    """A raster of which the first band is meant."""
+    stack = _opened(run, parameter)
+    if len(stack.bands) > 1:
+        run.progress.note(
+            f'Of "{stack.name}", the first band is used: {stack.bands[0].description}.'
+        )
+    return stack
+
+
+def open_beside(run: Run, parameter: str, main: StoredStack) -> StoredStack:
+    """A second stack that is compared with the main one cell by cell."""
+    other = open_stack(run, parameter)
+    if other.crs.isValid() and main.crs.isValid() and other.crs != main.crs:
+        raise InputError(
+            f'"{other.name}" is in {other.crs.authid()} and "{main.name}" in {main.crs.authid()}. '
+            "Make both on the same grid."
+        )
+    return other
+
+
+def keep_parameter() -> p.Parameter:
+    return p.choice(
+        "KEEP",
+        "A cell passes when it is",
+        "Above for carbon or metal, below for ash or impurities.",
+        ["At or above the cut-off", "At or below the cut-off"],
+    )
+
+
+def keeps_above(run: Run) -> bool:
+    return run.choice("KEEP", (True, False))
+
+
+def read_variable(run: Run, stack: StoredStack) -> str:
+    """The typed variable, which may be left out where there is only one."""
+    if not run.text("VARIABLE") and len(stack.variables) > 1:
+        raise InputError(f"Type the variable: one of {listed(stack.variables, 30)}.")
+    return stack.variable(run.text("VARIABLE") or stack.variables[0])
+
+
+def selection_parameters(otherwise: str = "all") -> list[p.Parameter]:
+    return [
+        p.string("VARIABLE", "Parts or fields", "Names, split by commas. Empty: all."),
+        p.string(
+            "REALIZATION", "Realizations", f"Numbers from 1, split by commas. Empty: {otherwise}."
+        ),
+        p.string(
+            "STATISTIC",
+            "Statistic",
+            f"Of a summary: etype, mean, deviation, q10 and so on. Empty: {otherwise}.",
+        ),
+    ]
+
+
+def read_selection(run: Run, stack: StoredStack, first_only: bool = False) -> list[int]:
+    """The numbers of the chosen bands."""
+    text = run.text("VARIABLE")
+    names = [text] if text in stack.variables else typed_names(text)
+    cases: list[int | str] = [int(number) for number in run.numbers("REALIZATION")]
+    cases += [run.text("STATISTIC").lower().replace("-", "")] if run.text("STATISTIC") else []
+    for case in cases:
+        if case not in stack.cases:
+            raise InputError(f'"{stack.name}" has no "{case}". It has: {listed(stack.cases, 12)}.')
+    variables, held = (
+        list(dict.fromkeys(map(stack.variable, names))) or stack.variables,
+        set(stack.bands),
+    )
+    bands = [
+        band
+        for band in bands_of(
+            variables, dict.fromkeys(cases or stack.cases[: 1 if first_only else None])
+        )
+        if band in held
+    ]
+    if not bands:
+        raise InputError(
+            f'"{stack.name}" has no such band. It has: '
+            f"{listed(one.description for one in stack.bands)}."
+        )
+    return [stack.number(band.variable, band.case) for band in bands]
+
+
+def open_aligned(run: Run, parameter: str, main: StoredStack, meant: str = "") -> Stack:
+    """A second input on the main one's cells, or on its columns if it is a map beside blocks.
+
+    A single map on another grid is resampled; realizations must match. meant says what
+    it must hold, where that is no grade.
+    """
+    other = open_stack(run, parameter, need_names=False)
+    if meant:
+        _require_content(run, parameter, other, meant)
+    if not other.has_realizations and len(other.bands) > 1:
+        run.progress.note(
+            f'Of "{other.name}", the first band is used: {other.bands[0].description}.'
+        )
+    grid = main.grid.in_plan() if other.grid.dz is None else main.grid
+    fitted: Stack = other
+    difference = grid.difference(other.grid)
+    if other.crs.isValid() and main.crs.isValid() and other.crs != main.crs:
+        difference = f"{main.crs.authid()} against {other.crs.authid()}"
+    elif difference and lines_up(grid, other.grid):
+        fitted, difference = Shifted(other, grid), None
+    if (len(other.cases) > 1 and other.has_realizations) or other.grid.dz is not None:
+        if difference:
+            raise InputError(
+                f'"{other.name}" is on another grid than "{main.name}": {difference}. Make both '
+                "with the same extent and cell size, or average both to the same blocks."
+            )
+        if len(other.variables) > 1:
+            raise InputError(
+                f'"{other.name}" holds {listed(other.variables)}. Extract the one that is meant '
+                "first."
+            )
+        if main.has_realizations and main.cases != other.cases and {*main.cases} <= {*other.cases}:
+            run.progress.note(
+                f'Of "{other.name}", the realizations with the numbers of the input are used: '
+                f"{listed(main.cases)}."
+            )
+            return Cases(fitted, main.cases)
+        return fitted
+    if difference:
+        run.progress.warn(f'"{other.name}" is on another grid ({difference}), and was resampled.')
+        values = values_at(run, other, grid.centers(), main.crs, smooth=True)
+    else:
+        values = fitted.read([0])
+    return ArrayStack(grid, bands_of(other.variables[:1], ["value"]), values)
+
+
+def _require_content(run: Run, parameter: str, stack: StoredStack, meant: str) -> None:
+    """Refuse a raster whose own labels say that it is something else."""
+    band = stack.bands[0]
+    is_other = band.variable != meant and band.variable in (*SURFACES, "class")
+    if stack.part_of or is_other or not band.holds_values:
+        raise InputError(
+            f'"{run.label(parameter)}" is "{stack.name}", which holds {band.description}. Choose '
+            f"a raster of the {meant}."
+        )
+
+
+def values_at(
+    run: Run,
+    stack: StoredStack,
+    points: np.ndarray,
+    crs: QgsCoordinateReferenceSystem,
+    smooth: bool = False,
+) -> np.ndarray:
+    """The first band at (n, 2 or 3) points in that CRS."""
+    return stack.at_points(reprojected(run, points, crs, stack.crs, stack.name), smooth)

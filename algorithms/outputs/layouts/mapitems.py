@@ -1,0 +1,160 @@
+"""A map with its coordinate grid, legend, scale bar and north arrow."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsLayoutItemLegend,
+    QgsLayoutItemMap,
+    QgsLayoutItemMapGrid,
+    QgsLayoutItemScaleBar,
+    QgsLayoutMeasurement,
+    QgsLegendRenderer,
+    QgsLegendStyle,
+    QgsMapLayerLegendUtils,
+    QgsPrintLayout,
+    QgsRasterLayer,
+    QgsRectangle,
+    QgsUnitTypes,
+)
+
+from ....engine.core.wording import round_number
+from ....engine.space.grid import Grid
+from ...framework.assets import icon_path
+from .items import Box, add_picture, font, place, text_format, text_width
+
+MAP_MARGIN = 1.04
+LEGEND_NAME = "codasim/legend_name"
+
+
+def show_in_map(
+    item: Any, layers: Sequence[Any], grid: Grid, crs: QgsCoordinateReferenceSystem
+) -> None:
+    extent = QgsRectangle(grid.west, grid.south, grid.east, grid.north)
+    extent.scale(MAP_MARGIN)
+    item.setCrs(crs)
+    item.setFollowVisibilityPreset(False)
+    item.setKeepLayerSet(True)
+    item.setLayers(list(layers))
+    item.zoomToExtent(extent)
+
+
+def add_map(
+    layout: QgsPrintLayout,
+    box: Box,
+    name: str,
+    layers: Sequence[Any],
+    grid: Grid,
+    crs: QgsCoordinateReferenceSystem,
+    zoom: float,
+) -> Any:
+    item = place(layout, QgsLayoutItemMap(layout), box, name)
+    show_in_map(item, layers, grid, crs)
+    item.setFrameEnabled(True)
+    item.setFrameStrokeWidth(QgsLayoutMeasurement(0.2 * zoom))
+    _add_grid(item, box, zoom)
+    return item
+
+
+def _add_grid(item: Any, box: Box, zoom: float) -> None:
+    extent, points = item.extent(), 6 * zoom
+    per_mm = extent.width() / box.width
+    label = max(
+        text_width(f"{value:.0f}", points) for value in (extent.xMinimum(), extent.yMinimum())
+    )
+    step = round_number(per_mm * max(1.6 * label, 12 * zoom, max(box.width, box.height) / 9))
+    grid, kinds = item.grid(), QgsLayoutItemMapGrid
+    grid.setEnabled(True)
+    grid.setStyle(kinds.GridStyle.Cross)
+    grid.setCrossLength(0.8 * zoom)
+    grid.setGridLineWidth(0.12 * zoom)
+    grid.setIntervalX(step)
+    grid.setIntervalY(step)
+    grid.setAnnotationEnabled(True)
+    grid.setAnnotationPrecision(0 if step >= 5 else 2)
+    grid.setAnnotationTextFormat(text_format(points))
+    grid.setAnnotationFrameDistance(0.7 * zoom)
+    grid.setAnnotationDirection(kinds.AnnotationDirection.Vertical, kinds.BorderSide.Left)
+    for side in (kinds.BorderSide.Top, kinds.BorderSide.Right):
+        grid.setAnnotationDisplay(kinds.DisplayMode.HideAll, side)
+    item.updateBoundingRect()
+
+
+def list_in_legend(legend: Any, layers: Sequence[Any]) -> None:
+    """Only these layers, and of a raster only its colors."""
+    legend.setAutoUpdateModel(False)
+    model = legend.model()
+    model.rootGroup().clear()
+    for layer in layers:
+        node = model.rootGroup().addLayer(layer)
+        name = layer.customProperty(LEGEND_NAME, layer.name())
+        node.setCustomProperty("legend/title-label", name)
+        if not isinstance(layer, QgsRasterLayer):
+            QgsMapLayerLegendUtils.setLegendNodeUserLabel(node, 0, name)
+            model.refreshLayerLegend(node)
+        if isinstance(layer, QgsRasterLayer):
+            QgsLegendRenderer.setNodeLegendStyle(node, QgsLegendStyle.Style.Hidden)
+            count, colors = (
+                len(model.layerOriginalLegendNodes(node)),
+                len(layer.renderer().legendSymbologyItems()),
+            )
+            order = list(range(count - colors, count))
+            is_ramp = layer.renderer().type() != "paletted"
+            QgsMapLayerLegendUtils.setLegendNodeOrder(node, order[::-1] if is_ramp else order)
+            model.refreshLayerLegend(node)
+
+
+def add_legend(
+    layout: QgsPrintLayout, box: Box, name: str, item: Any, layers: Sequence[Any], zoom: float
+) -> Any:
+    legend, styles = QgsLayoutItemLegend(layout), QgsLegendStyle.Style
+    legend.setLinkedMap(item)
+    legend.setBoxSpace(0)
+    legend.setSymbolWidth(4 * zoom)
+    legend.setSymbolHeight(2.8 * zoom)
+    legend.setDrawRasterStroke(False)
+    for kind in (styles.Symbol, styles.SymbolLabel):
+        style = legend.style(kind)
+        if hasattr(style, "setTextFormat"):
+            style.setTextFormat(text_format(7 * zoom))
+        else:
+            style.setFont(font(7 * zoom))
+        style.setMargin(QgsLegendStyle.Side.Top, 0.5 * zoom)
+        style.setMargin(QgsLegendStyle.Side.Left, 1.2 * zoom * (kind == styles.SymbolLabel))
+        legend.setStyle(kind, style)
+    list_in_legend(legend, layers)
+    legend.setResizeToContents(False)
+    return place(layout, legend, box, name)
+
+
+def add_scale_bar(layout: QgsPrintLayout, box: Box, item: Any, zoom: float) -> Any:
+    bar, crs = QgsLayoutItemScaleBar(layout), item.crs()
+    bar.setLinkedMap(item)
+    bar.setStyle("Single Box")
+    bar.setUnits(
+        QgsUnitTypes.DistanceUnit.DistanceUnknownUnit
+    )  # the map's own, so no CRS is needed
+    segment = round_number(item.extent().width() / item.rect().width() * 0.14 * box.width)
+    in_meters = crs.isValid() and crs.mapUnits() == QgsUnitTypes.DistanceUnit.DistanceMeters
+    unit = QgsUnitTypes.toAbbreviatedString(crs.mapUnits()) if crs.isValid() else "units"
+    bar.setUnitLabel("km" if in_meters and segment >= 1000 else unit)
+    bar.setMapUnitsPerScaleBarUnit(1000 if in_meters and segment >= 1000 else 1)
+    bar.setUnitsPerSegment(segment)
+    bar.setNumberOfSegments(2)
+    bar.setNumberOfSegmentsLeft(0)
+    bar.setHeight(1.5 * zoom)
+    bar.setLabelBarSpace(zoom)
+    bar.setBoxContentSpace(0)
+    bar.setTextFormat(text_format(7 * zoom))
+    place(layout, bar, box, "scale bar").resizeToMinimumWidth()
+    return bar
+
+
+def add_north_arrow(layout: QgsPrintLayout, box: Box, item: Any) -> None:
+    add_picture(
+        layout, box, "north arrow", Path(icon_path("north")).read_bytes(), is_svg=True
+    ).setLinkedMap(item)

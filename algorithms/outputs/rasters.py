@@ -1,0 +1,113 @@
+"""Sending a stream to one or more raster outputs."""
+
+from __future__ import annotations
+
+import shutil
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Callable
+
+from qgis.core import QgsCoordinateReferenceSystem
+
+from ...engine.core.compute import GIGABYTE
+from ...engine.core.errors import CodasimError, InputError
+from ...engine.results.record import RecordedStack
+from ...engine.space.stack import Band, Stream
+from ...reports.scales import Look
+from ..formats.geotiff import GeoTiffWriter, RasterStack
+from ..formats.netcdf import BlockStack, NetCdfWriter
+from ..formats.stored import StoredStack
+from ..framework.run import Run
+from .loading import present
+
+
+@dataclass(frozen=True)
+class Output:
+    """One raster output of a stream.
+
+    takes: which of the stream's bands go into it. needed: write it even if the user does not want
+    it, because the algorithm reads it. shown: its layer is switched on when it is loaded.
+    unit_of: the input whose grades it holds, and whose unit it therefore keeps.
+    """
+
+    name: str
+    takes: Callable[[Band], bool] = lambda band: True
+    needed: bool = False
+    shown: bool = True
+    look: Look = field(default_factory=Look)
+    unit_of: RecordedStack | None = None
+
+
+def write_stream(
+    run: Run, stream: Stream, crs: QgsCoordinateReferenceSystem, *outputs: Output
+) -> list[StoredStack]:
+    """Returns, open for reading, the outputs that are needed."""
+    outputs = outputs or (Output("OUTPUT"),)
+    wanted = [one for one in outputs if one.needed or run.destination(one.name)]
+    if not wanted:
+        return []
+    is_map, provenance = stream.grid.dz is None, run.provenance()
+    paths, targets = [], []
+    with ExitStack() as writers:
+        for output in wanted:
+            numbers = [number for number, band in enumerate(stream.bands) if output.takes(band)]
+            bands = [stream.bands[number] for number in numbers]
+            path = _staged_path(run, output.name, is_map)
+            _require_space(path, 4 * len(bands) * stream.grid.size)
+            record = provenance.for_bands(bands, stream)
+            if output.unit_of is not None and output.unit_of.part_of:
+                record.total, record.parts = output.unit_of.part_of, output.unit_of.record.parts
+            kind = GeoTiffWriter if is_map else NetCdfWriter
+            writer = kind(path, stream.grid, bands, crs.toWkt() if crs.isValid() else "", record)
+            writers.push(_closer(writer))
+            paths.append(path)
+            targets.append((writer, {number: own for own, number in enumerate(numbers)}))
+        writers.callback(getattr(stream.pieces, "close", lambda: None))
+        for piece in stream.pieces:
+            for number, values in enumerate(piece.values, piece.first_band):
+                run.progress.check()
+                for writer, own in targets:
+                    if number in own:
+                        writer.write(own[number], piece.cells, values)
+    stacks: list[StoredStack] = []
+    for output, path in zip(wanted, paths):
+        stack = RasterStack(str(path), crs) if is_map else BlockStack(str(path), crs)
+        run.opened.callback(stack.close)
+        if run.destination(output.name):
+            present(run, output.name, stack, output.look, output.shown)
+        stacks += [stack] if output.needed else []
+    return stacks
+
+
+def _closer(writer: GeoTiffWriter | NetCdfWriter) -> Callable[..., None]:
+    def close(failure: Any, *_: Any) -> None:
+        with suppress(*([CodasimError] if failure else [])):  # the first error is the one to report
+            writer.close()
+
+    return close
+
+
+def _staged_path(run: Run, name: str, is_map: bool) -> Path:
+    if not run.destination(name):
+        return run.staging.scratch("result.tif" if is_map else "result.nc")
+    destination = Path(run.destination(name))
+    if is_map and destination.suffix.lower() not in (".tif", ".tiff"):
+        raise InputError(
+            f'"{run.label(name)}" is a map, stored as GeoTIFF. End its name with .tif.'
+        )
+    if not is_map and destination.suffix.lower() != ".nc":
+        run.redirect(name, str(destination.with_suffix(".nc")))
+        run.progress.status(
+            f"A block model is stored as NetCDF, so the output is {run.destination(name)}"
+        )
+    return run.stage(name)
+
+
+def _require_space(path: Path, size: int) -> None:
+    free = shutil.disk_usage(path.parent).free
+    if size > free:
+        raise InputError(
+            f'"{path.name}" needs {size / GIGABYTE:.3g} GB, and {free / GIGABYTE:.3g} GB are free. '
+            "Choose another disk."
+        )

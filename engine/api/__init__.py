@@ -1,0 +1,1 @@
+"""The public functions, on DataFrames. ``codasim.engine`` exports them."""

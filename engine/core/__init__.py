@@ -1,0 +1,1 @@
+"""Errors, progress, threads, wording and small matrices: what every other package uses."""

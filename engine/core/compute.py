@@ -1,0 +1,63 @@
+"""What a job may use of the machine, and the thread pool that uses it."""
+
+from __future__ import annotations
+
+import os
+from collections import deque
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from dataclasses import dataclass, field
+from typing import Callable, TypeVar
+
+from .progress import Progress
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+GIGABYTE = 10**9
+
+
+def available_threads() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@dataclass(frozen=True)
+class Compute:
+    """None of these changes a result beyond rounding.
+
+    ``backend`` is "numba", "numpy" or "automatic"; the environment variable CODASIM_BACKEND
+    overrides it. ``memory`` is in bytes. ``scheduler`` is the address of a Dask scheduler.
+    """
+
+    backend: str = "automatic"
+    threads: int = field(default_factory=available_threads)
+    memory: int = 2 * GIGABYTE
+    scheduler: str = ""
+
+
+DEFAULT_COMPUTE = Compute()
+
+
+def await_result(future: Future[Result], progress: Progress) -> Result:
+    while not wait([future], timeout=0.1).done:
+        progress.check()
+    return future.result()
+
+
+def in_parallel(
+    work: Callable[[Item], Result], items: Iterable[Item], threads: int, progress: Progress
+) -> Iterator[Result]:
+    """Results in the order of items, computed a few ahead so that memory stays bounded."""
+    pending: deque[Future[Result]] = deque()
+    pool = ThreadPoolExecutor(threads, thread_name_prefix="codasim")
+    try:
+        for item in items:
+            progress.check()
+            pending.append(pool.submit(work, item))
+            if len(pending) > 2 * threads:
+                yield await_result(pending.popleft(), progress)
+        while pending:
+            yield await_result(pending.popleft(), progress)
+    finally:
+        pool.shutdown(cancel_futures=True)

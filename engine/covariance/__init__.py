@@ -1,0 +1,1 @@
+"""The coregionalization model, and its file."""

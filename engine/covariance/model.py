@@ -1,0 +1,167 @@
+"""The linear model of coregionalization."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..composition.basis import Basis
+from ..core.errors import InputError
+from ..core.matrices import nearest_semidefinite
+from ..space.samples import in_three_dimensions
+
+SHAPES = ("nugget", "spherical", "exponential", "gaussian", "cubic")
+TRANSFORMS = ("normal_scores", "none", "ppmt")
+SAME_PLACE = 1e-7
+_ROUNDING = 1e-6
+
+
+def correlation(shape: str, h: np.ndarray) -> np.ndarray:
+    """One minus the unit variogram, at distance h in practical ranges."""
+    if shape == "nugget":
+        return (h < SAME_PLACE).astype(float)
+    if shape == "exponential":
+        return np.exp(-3 * h)
+    if shape == "gaussian":
+        return np.exp(-3 * h * h)
+    h = np.minimum(h, 1.0)
+    square = h * h
+    if shape == "spherical":
+        return 1 - h * (1.5 - 0.5 * square)
+    return 1 - square * (7 - h * (8.75 - square * (3.5 - 0.75 * square)))
+
+
+def rotation(angles: Sequence[float]) -> np.ndarray:
+    """Rows are the major, minor and vertical axes for GSLIB's azimuth, dip and rake, in degrees."""
+    azimuth, dip, rake = np.radians(angles)
+    major = np.array([np.sin(azimuth) * np.cos(dip), np.cos(azimuth) * np.cos(dip), np.sin(dip)])
+    level = np.array([-np.cos(azimuth), np.sin(azimuth), 0.0])
+    upward = np.cross(major, level)
+    cos, sin = np.cos(rake), np.sin(rake)
+    return np.array([major, cos * level + sin * upward, cos * upward - sin * level])
+
+
+@dataclass(frozen=True, eq=False)
+class Structure:
+    """sill is (variables, variables); ranges are practical: major, minor and vertical."""
+
+    shape: str
+    sill: np.ndarray
+    ranges: tuple[float, ...] = (1.0, 1.0, 1.0)
+    angles: tuple[float, ...] = (0.0, 0.0, 0.0)
+
+    @property
+    def scaling(self) -> np.ndarray:
+        """The 3 × 3 matrix that turns a lag into practical ranges."""
+        if self.shape == "nugget":
+            return np.eye(3)
+        return rotation(self.angles) / np.array(self.ranges)[:, None]
+
+    def correlation(self, lags: np.ndarray) -> np.ndarray:
+        scaled = in_three_dimensions(lags) @ self.scaling.T
+        return correlation(self.shape, np.sqrt(np.einsum("...i,...i->...", scaled, scaled)))
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """transform names the scale that the sills are on. basis says what any balances mean."""
+
+    variables: tuple[str, ...]
+    structures: tuple[Structure, ...]
+    transform: str = "none"
+    means: np.ndarray | None = None
+    basis: Basis | None = None
+
+    @property
+    def sills(self) -> np.ndarray:
+        return np.array([structure.sill for structure in self.structures], dtype=float)
+
+    @property
+    def total_sill(self) -> np.ndarray:
+        return self.sills.sum(axis=0)
+
+    def covariance(self, lags: np.ndarray) -> np.ndarray:
+        """(..., variables, variables) for (..., 2 or 3) lags."""
+        shares = np.stack([structure.correlation(lags) for structure in self.structures], axis=-1)
+        return np.tensordot(shares, self.sills, axes=1)
+
+    def variogram(self, lags: np.ndarray) -> np.ndarray:
+        return self.total_sill - self.covariance(lags)
+
+    def with_sills(self, sills: np.ndarray) -> Model:
+        pairs = zip(self.structures, sills)
+        return replace(self, structures=tuple(replace(one, sill=sill) for one, sill in pairs))
+
+    def select(self, variables: Sequence[str]) -> Model:
+        """The model of some of its variables, in the order given."""
+        for name in variables:
+            if name not in self.variables:
+                raise InputError(
+                    f'The model has no variable "{name}"; it describes '
+                    f"{', '.join(self.variables)}. Use a model of {', '.join(variables)}, or "
+                    "leave the model empty."
+                )
+        if self.transform == "ppmt" and tuple(variables) != self.variables:
+            raise InputError(
+                f"A PPMT model needs all its variables, in order: {', '.join(self.variables)}."
+            )
+        order = [self.variables.index(name) for name in variables]
+        chosen = self.with_sills(self.sills[:, order][:, :, order])
+        means = None if self.means is None else np.asarray(self.means)[order]
+        return replace(chosen, variables=tuple(variables), means=means)
+
+    def search_scaling(self) -> np.ndarray:
+        """Stretches lags to the anisotropy of the strongest structure, keeping its major axis."""
+        spatial = [one for one in self.structures if one.shape != "nugget"]
+        if not spatial:
+            return np.eye(3)
+        variances = np.diag(self.total_sill)
+        main = max(spatial, key=lambda one: round(float((np.diag(one.sill) / variances).sum()), 9))
+        return main.scaling * main.ranges[0]
+
+
+def model_fault(model: Model) -> str | None:
+    """Why the model is not legal, or None."""
+    count = len(model.variables)
+    for number, structure in enumerate(model.structures, 1):
+        if np.shape(structure.sill) != (count, count):
+            return f'Structure {number}: "sill" must be {count} rows of {count} numbers.'
+        if structure.shape not in SHAPES:
+            return f'Structure {number}: "type" must be one of {", ".join(SHAPES)}.'
+        if min(structure.ranges) <= 0:
+            return f'Structure {number}: "ranges" must all be above zero.'
+    variances = np.diag(model.total_sill)
+    for name, variance in zip(model.variables, variances):
+        if not variance > 0:
+            return f'The "sill" of "{name}" must add up to more than zero.'
+    for number, sill in enumerate(model.sills / np.sqrt(np.outer(variances, variances)), 1):
+        if np.abs(sill - sill.T).max() > _ROUNDING:
+            return f'Structure {number}: "sill" must be symmetric.'
+        if np.linalg.eigvalsh(sill)[0] < -_ROUNDING:
+            return (
+                f'Structure {number}: "sill" is not positive semi-definite. Lower its cross '
+                "sills, or use Repair in the variogram editor."
+            )
+    return None
+
+
+def check_model(model: Model) -> Model:
+    fault = model_fault(model)
+    if fault:
+        raise InputError(fault)
+    return model
+
+
+def repaired(model: Model) -> Model:
+    """A legal model close by, with the same direct sills where those are not negative."""
+    sills = []
+    for sill in model.sills:
+        deviation = np.sqrt(np.maximum(np.diag(sill), 0))
+        scale = np.outer(deviation, deviation)
+        related = (sill + sill.T) / 2 / np.where(scale > 0, scale, np.inf)
+        np.fill_diagonal(related, 1)
+        related = nearest_semidefinite(related)
+        sills.append(scale * related / np.sqrt(np.outer(np.diag(related), np.diag(related))))
+    return model.with_sills(np.array(sills))

@@ -1,0 +1,1 @@
+"""Cokriging of populations, in the user's units."""

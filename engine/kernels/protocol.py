@@ -1,0 +1,69 @@
+"""What a back end offers. ``plain`` documents each kernel; mypy holds both to this."""
+
+from __future__ import annotations
+
+from typing import Callable, Protocol
+
+import numpy as np
+
+from .layout import Covariance, Neighborhoods, Step
+
+
+class NeighborIndex(Protocol):
+    def improve(
+        self,
+        targets: np.ndarray,
+        keys: np.ndarray,
+        barred: np.ndarray,
+        holes: np.ndarray,
+        quota: int,
+    ) -> None: ...
+
+
+class Kernels(Protocol):
+    """The modules ``plain`` and ``compiled`` are each one of these."""
+
+    NAME: str
+
+    @property
+    def PointIndex(self) -> Callable[[np.ndarray, np.ndarray, np.ndarray], NeighborIndex]: ...
+
+    def add_cells(
+        self,
+        ranks: np.ndarray,
+        rows: np.ndarray,
+        cells: np.ndarray,
+        before: np.ndarray,
+        offsets: np.ndarray,
+        distances: np.ndarray,
+        keys: np.ndarray,
+    ) -> None: ...
+
+    def simulation_weights(
+        self,
+        positions: np.ndarray,
+        targets: np.ndarray,
+        near: Neighborhoods,
+        model: Covariance,
+        wanted: np.ndarray,
+    ) -> tuple[np.ndarray, np.ndarray]: ...
+
+    def kriging_products(
+        self,
+        positions: np.ndarray,
+        targets: np.ndarray,
+        near: Neighborhoods,
+        model: Covariance,
+        block: np.ndarray,
+        values: np.ndarray,
+    ) -> np.ndarray: ...
+
+    def sweep(self, field: np.ndarray, step: Step, noise: np.ndarray) -> None: ...
+
+    def sweep_bounded(
+        self, field: np.ndarray, step: Step, noise: np.ndarray, streams: np.ndarray, tries: int
+    ) -> np.ndarray: ...
+
+    def take_out(
+        self, rows: np.ndarray, lanes: slice, mixing: np.ndarray, means: np.ndarray
+    ) -> np.ndarray: ...

@@ -1,0 +1,164 @@
+"""From a table to samples, with an account of every row."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..composition.preparation import Preparation, prepare_composition
+from ..core.errors import InputError
+from ..core.progress import Progress
+from ..core.wording import figure
+from ..space.samples import Samples, merge_coincident, places
+from ..tables.ledger import Ledger
+from ..tables.names import guess_column, matching_key
+from ..tables.table import Table
+from ..tables.values import accounted_column, plain_values
+
+_FAR = 10  # times the reach of all other points
+
+
+@dataclass(frozen=True)
+class LabelColumns:
+    """Optional columns. Without a hole column, one with a usual name is taken."""
+
+    hole: str = ""
+    domain: str = ""
+    weight: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class SampleTable:
+    """rows has a sample for each kept row of the table; samples has those at one place merged.
+
+    converted names the parts that came in another unit than the total.
+    """
+
+    table: Table
+    ledger: Ledger
+    rows: Samples
+    samples: Samples
+    converted: tuple[str, ...]
+
+    @property
+    def kept(self) -> np.ndarray:
+        return np.flatnonzero(self.ledger.kept)
+
+    @property
+    def first_rows(self) -> np.ndarray:
+        """For each sample, the first row of the table that went into it."""
+        return self.kept[places(self.rows.coordinates)[0]]
+
+    @property
+    def sample_of_row(self) -> np.ndarray:
+        return places(self.rows.coordinates)[1]
+
+
+class Intake:
+    """Reads one table once, as a composition, as plain fields or as places.
+
+    points is (rows, 2 or 3) in a projected system; rows with NaN are left out. keep_far keeps a
+    stray point, with a warning. topic starts the messages about rows, to tell tables apart.
+    """
+
+    def __init__(
+        self,
+        table: Table,
+        points: np.ndarray,
+        labels: LabelColumns,
+        keep_far: bool,
+        progress: Progress,
+        topic: str = "",
+    ) -> None:
+        self._table, self._points, self._label_columns = table, np.nan_to_num(points), labels
+        self._progress, self._about_rows = progress, progress.span(0, 0, topic)
+        self._ledger = Ledger(table.labels)
+        self._ledger.leave_out(~np.isfinite(points).all(axis=1), table.unplaced)
+        self._require_rows()
+        _flag_strays(points[:, :2], self._ledger, keep_far, progress)
+
+    def composition(self, parts: Sequence[str], how: Preparation) -> SampleTable:
+        if not parts:
+            raise InputError("Choose the parts, each one once.")
+        columns = [accounted_column(self._table, name, self._ledger) for name in parts]
+        values = np.column_stack(
+            [np.where(one.below, -np.abs(one.values), one.values) for one in columns]
+        )
+        labels = self._labels()
+        try:
+            prepared = prepare_composition(values, parts, how, self._ledger, self._progress)
+        except InputError as error:
+            raise InputError(f"{self._table.opening}: {error}") from None
+        rows = Samples(self._points, prepared.values, prepared.names, prepared.total, *labels)
+        return self._merged(rows, prepared.converted)
+
+    def fields(self, names: Sequence[str]) -> SampleTable:
+        if not names:
+            raise InputError("Choose at least one field.")
+        values = plain_values(self._table, names, self._ledger)
+        self._ledger.leave_out(np.isnan(values).all(axis=1), "none of the fields has a value")
+        return self._merged(Samples(self._points, values, tuple(names), None, *self._labels()))
+
+    def places(self) -> Samples:
+        """Only where the points are, and which hole each belongs to."""
+        self._ledger.tell(self._about_rows)
+        nothing = np.zeros((len(self._points), 0))
+        return Samples(self._points, nothing, (), None, *self._labels()).take(self._ledger.kept)
+
+    def _labels(self) -> tuple[np.ndarray | None, np.ndarray | None, np.ndarray | None]:
+        """The hole, the domain and the weight of each row."""
+        table, chosen = self._table, self._label_columns
+        holes = domains = weights = None
+        hole = chosen.hole or guess_column("hole", table.header)
+        if hole:  # a row without an id is a hole of its own
+            cells = enumerate(table.cells(hole))
+            holes = np.array([matching_key(cell) or f" {row}" for row, cell in cells])
+        if chosen.domain:
+            spelled: dict[str, str] = {}
+            texts = table.texts(chosen.domain)
+            domains = np.array([spelled.setdefault(matching_key(one), one) for one in texts])
+            self._ledger.leave_out(domains == "", "the domain is empty")
+        if chosen.weight:
+            weights = table.column(chosen.weight).values
+            self._ledger.leave_out(~(weights > 0), "the weight is missing or not above zero")
+        return holes, domains, weights
+
+    def _require_rows(self) -> None:
+        if not self._ledger.kept.any():
+            reason = self._ledger.entries[-1].reason
+            raise InputError(f"{self._table.opening} has no usable row: {reason}.")
+
+    def _merged(self, everything: Samples, converted: tuple[str, ...] = ()) -> SampleTable:
+        self._require_rows()
+        ledger = self._ledger
+        rows = everything.take(ledger.kept)
+        place, shared = places(rows.coordinates)[1], np.zeros(len(everything), dtype=bool)
+        shared[ledger.kept] = np.bincount(place)[place] > 1
+        ledger.change(shared, "at the same coordinates as another row, so they count as one sample")
+        ledger.tell(self._about_rows)
+        merged = merge_coincident(rows, self._about_rows)
+        return SampleTable(self._table, ledger, rows, merged, converted)
+
+
+def _flag_strays(plan: np.ndarray, ledger: Ledger, keep_far: bool, progress: Progress) -> None:
+    distance = np.linalg.norm(plan - np.median(plan[ledger.kept], axis=0), axis=1)
+    ordered = np.unique(distance[ledger.kept])
+    start = min(int(0.9 * len(ordered)), len(ordered) - 2)
+    gaps = np.flatnonzero(ordered[start + 1 :] > _FAR * ordered[start:-1])
+    if start < 3 or not len(gaps):
+        return
+    reach = ordered[start + gaps[0]]
+    far = ledger.kept & (distance > reach)
+    reason = (
+        f"at least {figure(distance[far].min())} from the middle of the others, which lie within "
+        f"{figure(reach)}; check whether x and y are swapped"
+    )
+    if far.sum() <= max(2, 0.02 * ledger.kept.sum()) and not keep_far:
+        ledger.leave_out(far, f"far from the rest, {reason}")
+    else:
+        progress.warn(
+            f"{ledger.name(np.flatnonzero(far))}: far from the rest, {reason}. A default grid "
+            "will be coarse."
+        )

@@ -1,0 +1,142 @@
+"""What is assumed in turning grades into tonnes, and the warnings that go with it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..composition.totals import TOTALS
+from ..core.errors import InputError
+from ..core.progress import Progress
+from ..core.wording import figure
+from ..results.record import RecordedStack
+from ..space.coverage import Footprint
+from ..space.stack import Stack, survey
+from ..tables.units import total_in_name, unit_name
+from .deposit import Deposit
+from .mining import Mining
+
+_DENSEST = 23.0  # t/m³, osmium
+
+
+@dataclass(frozen=True)
+class Weighing:
+    """thickness is in units of thickness_meters and density in t/m³: numbers, or on the cells.
+
+    meters is the length of a map unit. whole is what a grade is a share of, if the user says.
+    """
+
+    thickness: float | Stack
+    density: float | Stack
+    meters: float
+    thickness_meters: float
+    whole: float | None = None
+
+
+def deposit_of(stack: RecordedStack, variable: str, how: Weighing, progress: Progress) -> Deposit:
+    """Checks the grades and the density, and says what was assumed."""
+    grid, thickness, density = stack.grid, how.thickness, how.density
+    stack.require_grades()
+    stack.record.repeat_warnings(progress)
+    is_map = isinstance(density, Stack)
+    densest = (
+        float(survey(density, [0])[0].max(initial=0)) if isinstance(density, Stack) else density
+    )
+    if densest > _DENSEST:
+        raise InputError(
+            f"A density of {figure(densest)} t/m³ is impossible. Convert it from kg/m³ or lb/ft³."
+        )
+    if grid.dz:
+        height = f"{figure(grid.dz * how.meters)} m"
+    elif isinstance(thickness, Stack):
+        height = "its thickness"
+    else:
+        height = f"{figure(thickness * how.thickness_meters)} m"
+    progress.note(
+        f"A cell is {figure(grid.dx * how.meters)} m × {figure(grid.dy * how.meters)} m × "
+        f"{height}; a unit of thickness is {how.thickness_meters:.4g} m. The density is "
+        f"{'from its raster' if is_map else f'{densest:g} t/m³'}. Tonnes are metric."
+    )
+    if not stack.has_realizations:
+        progress.warn(
+            "The grades are one smooth map, not realizations, so tonnages at a cut-off are biased."
+        )
+    whole = whole_of(stack, variable, how.whole, progress)
+    return Deposit(stack, thickness, density, whole, how.meters, how.thickness_meters)
+
+
+def whole_of(stack: RecordedStack, variable: str, given: float | None, progress: Progress) -> float:
+    """What the grades are shares of: as given, recorded, named or, failing those, guessed."""
+    whole = given or stack.part_of or total_in_name(variable)
+    if whole:
+        progress.note(f'Grades of "{stack.name}" are in {unit_name(whole)}.')
+        return whole
+    highest = float(
+        np.percentile(np.r_[survey(stack, [stack.number(variable, stack.cases[0])])[0], 0], 99)
+    )
+    whole = next((total for total in TOTALS if highest <= total and total != 1000), TOTALS[-1])
+    progress.warn(
+        f'"{stack.name}" does not record the unit of "{variable}". From its values it was guessed '
+        f'as {unit_name(whole)}, and contained tonnes depend on that. Set "Grades are parts of" '
+        "to be sure."
+    )
+    return whole
+
+
+def warn_beyond_whole(stack: RecordedStack, what: str, grade: float, progress: Progress) -> None:
+    if stack.part_of and grade > stack.part_of:
+        progress.warn(
+            f'{what} is above any possible grade: those of "{stack.name}" are parts of '
+            f"{figure(stack.part_of)}. Check its unit."
+        )
+
+
+def check_mining(stack: RecordedStack, mining: Mining, progress: Progress) -> None:
+    if mining.waste_grade > (stack.part_of or np.inf):
+        raise InputError(
+            f"A waste grade of {mining.waste_grade:g} is impossible: the grades of "
+            f'"{stack.name}" are parts of {stack.part_of:g}. Give it in that unit.'
+        )
+    for one in mining.conditions:
+        name = one.formula.lone_name
+        if name in stack.variables:
+            warn_beyond_whole(stack, f'The limit in "{one.text}"', one.limit, progress)
+        if (
+            name == mining.variable
+            and one.is_ceiling
+            and mining.dilution
+            and not mining.waste_grade
+        ):
+            progress.warn(
+                f"The waste is taken to hold no {name}, so dilution improves the ore. Give the "
+                "grade of the waste."
+            )
+    if 0 < mining.recovery <= 0.01:
+        progress.warn(
+            f"The recovery is in percent, so only {mining.recovery:.2%} of the ore is won."
+        )
+
+
+def warn_of_footprint(stack: RecordedStack, cells: int, progress: Progress) -> None:
+    """cells is how many were counted."""
+    if not cells:
+        raise InputError(
+            "No cell has a grade, a thickness and a density. Check that the rasters overlap."
+        )
+    footprint = stack.record.footprint or Footprint(False, 0, 0)
+    share = footprint.far_share
+    far = (
+        f" {share:.0%} of the simulated grid is farther than {figure(footprint.far)} from any "
+        "sample."
+        if share >= 0.005
+        else ""
+    )
+    advice = " Limit it with a boundary or a farthest distance."
+    if cells == stack.grid.size:
+        progress.warn(
+            "Tonnes are counted over a plain rectangle, also where there is no hole "
+            f"nearby.{far}{advice}"
+        )
+    elif share > 0.25:
+        progress.warn(f"Tonnes may be counted far from any hole.{far}{advice}")

@@ -1,0 +1,81 @@
+"""A number, a map or realizations that go with the cells of a stack."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..core.errors import InputError
+from ..space.grid import Grid
+from ..space.stack import EVERYWHERE, Stack, bands_of
+
+
+class Companion:
+    """It has count cases, or one for all. A map serves every level of a block model."""
+
+    def __init__(self, source: float | Stack, count: int, what: str) -> None:
+        self.source = source
+        if isinstance(source, Stack):
+            source.require_grades()
+            if len(source.cases) not in (1, count):
+                raise InputError(
+                    f"{what} has {len(source.cases)} realizations where the other input has "
+                    f"{count}. Use the same number, or a single map."
+                )
+
+    def at(self, index: int, window: slice, variables: Sequence[str] | None = None) -> np.ndarray:
+        """(variables, cells) for the case at an index, in one of Grid.windows."""
+        source, length = self.source, window.stop - window.start
+        if not isinstance(source, Stack):
+            return np.full((1, length), source)
+        start = window.start % source.grid.size
+        own = slice(start, min(start + length, source.grid.size))
+        values = source.values([source.cases[index % len(source.cases)]], variables, own)[0]
+        return values if values.shape[1] == length else np.tile(values, length // values.shape[1])
+
+
+def _offset(grid: Grid, other: Grid) -> np.ndarray:
+    """Where the first row and column of grid are in other."""
+    return np.array([(other.north - grid.north) / grid.dy, (grid.west - other.west) / grid.dx])
+
+
+def lines_up(grid: Grid, other: Grid) -> bool:
+    """Whether two maps are parts of one lattice."""
+    offset = _offset(grid, other)
+    same_cells = other.dz is None and np.allclose(grid.steps, other.steps, 1e-9, 0)
+    return bool(same_cells and np.allclose(offset, offset.round(), 0, 1e-6))
+
+
+class Cases(Stack):
+    """Only some of a stack's cases, in the given order."""
+
+    def __init__(self, source: Stack, cases: Sequence[int | str]) -> None:
+        super().__init__(source.grid, bands_of(source.variables, cases), source.total)
+        self._source = source
+
+    def read(self, bands: Sequence[int], cells: slice = EVERYWHERE) -> np.ndarray:
+        wanted = (self.bands[number] for number in bands)
+        numbers = [self._source.number(band.variable, band.case) for band in wanted]
+        return self._source.read(numbers, cells)
+
+
+class Shifted(Stack):
+    """A map seen on another part of its lattice; no-data where it does not reach."""
+
+    def __init__(self, source: Stack, grid: Grid) -> None:
+        super().__init__(grid, source.bands, source.total)
+        self._source = source
+
+    def read(self, bands: Sequence[int], cells: slice = EVERYWHERE) -> np.ndarray:
+        own, grid = self._source.grid, self.grid
+        down, across = _offset(grid, own).round().astype(int)
+        first, last = (cell // grid.columns + down for cell in cells.indices(grid.size)[:2])
+        values = np.full((len(bands), last - first, grid.columns), np.nan, np.float32)
+        top, bottom = max(first, 0), min(last, own.rows)
+        left, right = max(across, 0), min(across + grid.columns, own.columns)
+        if top < bottom and left < right:
+            found = self._source.read(bands, slice(top * own.columns, bottom * own.columns))
+            found = found.reshape(len(bands), -1, own.columns)[:, :, left:right]
+            values[:, top - first : bottom - first, left - across : right - across] = found
+        return values.reshape(len(bands), -1)

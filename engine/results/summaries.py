@@ -1,0 +1,197 @@
+"""Maps computed from realizations, cell by cell."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Callable
+
+import numpy as np
+
+from ..composition.basis import Basis
+from ..composition.logratio import clr_inverse, distance_where_defined
+from ..core.compute import DEFAULT_COMPUTE, Compute, in_parallel
+from ..core.errors import InputError
+from ..core.progress import QUIET, Progress
+from ..core.wording import listed
+from ..space.stack import ETYPE, MEAN, Band, Piece, Stack, Stream, bands_of
+from .companions import Companion
+
+DEVIATION, PROBABILITY, SUM, DISTANCE = "deviation", "probability", "sum", "distance"
+QUANTILES = (10.0, 50.0, 90.0)
+
+
+@dataclass(frozen=True)
+class Cutoff:
+    variable: str
+    value: float
+    above: bool = True
+
+    def passes(self, values: np.ndarray) -> np.ndarray:
+        """At the cut-off counts, also when float32 storage has rounded the value."""
+        limit = values.dtype.type(self.value)
+        return values >= limit if self.above else values <= limit
+
+    def __str__(self) -> str:
+        return f"{self.variable} {'≥' if self.above else '≤'} {self.value:g}"
+
+
+def quantile_name(percent: float) -> str:
+    return f"q{percent:02g}"
+
+
+def across_cases(
+    stack: Stack,
+    compute_window: Callable[[np.ndarray], np.ndarray],
+    compute: Compute,
+    progress: Progress,
+) -> Iterator[Piece]:
+    """Pieces from a function of (cases, variables, cells) that gives (bands, cells)."""
+
+    def work(task: tuple[slice, np.ndarray]) -> Piece:
+        window, values = task
+        present = ~np.isnan(values[0]).all(axis=0)
+        if present.all():
+            return Piece(compute_window(values), window)
+        found = compute_window(values.compress(present, axis=2))
+        result = np.full((len(found), len(present)), np.nan, np.float32)
+        result[:, present] = found
+        return Piece(result, window)
+
+    tasks = ((window, stack.values(cells=window)) for window in progress.each(stack.windows()))
+    return in_parallel(work, tasks, compute.threads, progress)
+
+
+def case_by_case(
+    stack: Stack,
+    variables: Sequence[str],
+    compute_window: Callable[[np.ndarray, int | str, slice], np.ndarray],
+    progress: Progress,
+    inputs: Sequence[str] | None = None,
+    total: float | None = None,
+) -> Stream:
+    """A stream with the same cases, from a function of (inputs, cells), the case and the window."""
+    stack.require_grades()
+
+    def pieces() -> Iterator[Piece]:
+        for index, case in enumerate(progress.each(stack.cases)):
+            for window in stack.windows(4 * len(stack.variables)):
+                progress.check()
+                values = compute_window(stack.values([case], inputs, window)[0], case, window)
+                yield Piece(values.reshape(len(variables), -1), window, index * len(variables))
+
+    return Stream(stack.grid, bands_of(variables, stack.cases), pieces(), total)
+
+
+def etype_of(values: np.ndarray, total: float | None) -> np.ndarray:
+    """Of (cases, variables, cells): balances averaged and back-transformed, or a plain mean."""
+    if total is None:
+        return values.mean(axis=0, dtype=float)
+    return clr_inverse(np.log(values).mean(axis=0, dtype=float), total, axis=0)
+
+
+def etype(stack: Stack, compute: Compute = DEFAULT_COMPUTE, progress: Progress = QUIET) -> Stream:
+    """The E-type of realizations: for a composition their center, else their mean."""
+    pieces = across_cases(stack, lambda values: etype_of(values, stack.total), compute, progress)
+    return Stream(stack.grid, bands_of(stack.variables, [ETYPE]), pieces, stack.total)
+
+
+def summarize(
+    stack: Stack,
+    quantiles: Sequence[float] = QUANTILES,
+    cutoff: Cutoff | None = None,
+    compute: Compute = DEFAULT_COMPUTE,
+    progress: Progress = QUIET,
+) -> Stream:
+    """E-type, deviation (divisor n), arithmetic mean, quantiles in percent, and a probability."""
+    if not stack.has_realizations:
+        raise InputError("The raster holds no realizations. Choose the result of a simulation.")
+    if not all(0 <= percent <= 100 for percent in quantiles):
+        raise InputError("Quantiles are in percent, from 0 to 100.")
+    quantiles = sorted(set(quantiles))
+    bands = bands_of(stack.variables, [ETYPE, DEVIATION, MEAN, *map(quantile_name, quantiles)])
+    if cutoff is not None:
+        bands.append(Band(cutoff.variable, statistic=PROBABILITY))
+
+    def statistics(values: np.ndarray) -> np.ndarray:
+        mean = values.mean(axis=0, dtype=float)
+        deviation = np.sqrt(((values - mean.astype(np.float32)) ** 2).mean(axis=0))
+        rows = [etype_of(values, stack.total), deviation, mean]
+        ordered = np.sort(np.moveaxis(values, 0, -1), axis=-1) if quantiles else values
+        for percent in quantiles:
+            position = percent / 100 * (len(values) - 1)
+            low, high = ordered[..., int(position)], ordered[..., int(np.ceil(position))]
+            rows.append(low + (high - low) * (position % 1) + 0 * mean)
+        if cutoff is not None:
+            column = stack.variables.index(cutoff.variable)
+            rows.append(cutoff.passes(values[:, column]).mean(axis=0) + 0 * mean[column])
+        return np.vstack(rows)
+
+    return Stream(
+        stack.grid, bands, across_cases(stack, statistics, compute, progress), stack.total
+    )
+
+
+def sum_of_parts(stack: Stack, progress: Progress = QUIET) -> Stream:
+    return case_by_case(stack, [SUM], lambda values, *_: values.sum(axis=0, dtype=float), progress)
+
+
+def back_transformed(stack: Stack, basis: Basis, progress: Progress = QUIET) -> Stream:
+    if set(stack.variables) != set(basis.names):
+        raise InputError(
+            f"The basis needs the balances {listed(basis.names)}, but the raster holds "
+            f"{listed(stack.variables)}. Use the basis file that was made with those balances."
+        )
+
+    def parts(balances: np.ndarray, *_: object) -> np.ndarray:
+        return basis.to_parts(balances, axis=0)
+
+    return case_by_case(stack, basis.parts, parts, progress, basis.names, basis.total)
+
+
+def require_same_grid(first: Stack, second: Stack, what: str) -> None:
+    difference = first.grid.difference(second.grid)
+    if difference:
+        raise InputError(
+            f"{what} is on another grid: {difference}. Make both with the same extent and cell "
+            "size."
+        )
+
+
+def distances(first: Stack, second: Stack, progress: Progress = QUIET) -> Stream:
+    """Aitchison distances, realization by realization or each against one map."""
+    if len(first.cases) == 1:
+        first, second = second, first
+    require_same_grid(first, second, "The other raster")
+    shared = [name for name in first.variables if name in second.variables]
+    if len(shared) < 2 or (set(first.variables) ^ set(second.variables)) - {"rest"}:
+        raise InputError(
+            f"The rasters need the same two or more parts, but hold {listed(first.variables)} "
+            f"and {listed(second.variables)}."
+        )
+    if len(first.variables) != len(second.variables):
+        progress.note('Only one raster has the part "rest", so distances are without it.')
+    partner, undefined = Companion(second, len(first.cases), "The other raster"), []
+
+    def distance(values: np.ndarray, case: int | str, window: slice) -> np.ndarray:
+        others = partner.at(first.cases.index(case), window, shared)
+        undefined.append(int(((values <= 0) | (others <= 0)).any(axis=0).sum()))
+        if case == first.cases[-1] and window.stop == first.grid.size and sum(undefined):
+            progress.warn(
+                f"{sum(undefined):,} cells have a part at or below zero, where the distance is "
+                "not defined. They are no-data."
+            )
+        return distance_where_defined(values.astype(float), others.astype(float), axis=0)
+
+    return case_by_case(first, [DISTANCE], distance, progress, shared)
+
+
+def selection(stack: Stack, numbers: Sequence[int], progress: Progress = QUIET) -> Stream:
+    """Some of the bands. Parts keep their total only while all of them are there."""
+    bands = [stack.bands[number] for number in numbers]
+    pieces = (
+        Piece(stack.read(numbers, window), window)
+        for window in progress.each(stack.windows(len(numbers)))
+    )
+    whole = {band.variable for band in bands} == set(stack.variables)
+    return Stream(stack.grid, bands, pieces, stack.total if whole else None)

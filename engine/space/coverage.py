@@ -1,0 +1,68 @@
+"""How close cells are to the samples."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core.errors import InputError
+from ..core.progress import Progress
+from .grid import Grid
+from .spacing import sample_spacing
+
+_PROBES = 5000
+_FAR_SPACINGS = 1.5
+
+
+def distance_to_samples(
+    grid: Grid, coordinates: np.ndarray, progress: Progress, reach: float = np.inf
+) -> np.ndarray:
+    """(cells,) distance to the nearest sample; infinite beyond reach and in inactive cells."""
+    from scipy.spatial import cKDTree
+
+    tree, distances = cKDTree(coordinates), np.full(grid.size, np.inf, np.float32)
+    for window in grid.windows(200_000):
+        progress.check()
+        cells = window.start + grid.active_in(window)
+        distances[cells] = tree.query(grid.centers(cells), distance_upper_bound=reach * 1.001)[0]
+    return distances
+
+
+@dataclass(frozen=True)
+class Footprint:
+    """Whether a grid is clipped, and the share of its cells that are beyond far from any sample."""
+
+    clipped: bool
+    far: float
+    far_share: float
+
+
+def footprint(grid: Grid, coordinates: np.ndarray) -> Footprint:
+    from scipy.spatial import cKDTree
+
+    cells = np.random.default_rng(0).choice(
+        grid.size if grid.mask is None else grid.active_cells(), _PROBES
+    )
+    far = _FAR_SPACINGS * sample_spacing(coordinates)
+    share = (cKDTree(coordinates).query(grid.centers(cells))[0] > far).mean()
+    return Footprint(grid.mask is not None, float(f"{far:.3g}"), float(share))
+
+
+def near_samples(
+    grid: Grid, coordinates: np.ndarray, reach: float | None, progress: Progress
+) -> Grid:
+    """The grid without the cells beyond reach of every sample, checked and described."""
+    if reach:
+        grid = grid.restricted(distance_to_samples(grid, coordinates, progress, reach) <= reach)
+    if not grid.active_count:
+        raise InputError(
+            "No cell lies within the extent, the boundary and the other limits. Check them and "
+            "their CRS."
+        )
+    if (grid.in_plan().cells_at(coordinates) < 0).all():
+        progress.warn(
+            "No sample lies within the grid. Check the extent, the boundary and their CRS."
+        )
+    progress.note(f"The grid has {grid.describe()}, of which {grid.active_count:,} get a result.")
+    return grid

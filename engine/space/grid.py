@@ -1,0 +1,212 @@
+"""A north-up map grid or block model."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..core.counting import slices
+from ..core.errors import InputError
+from ..core.wording import figure, round_number
+
+MOST_CELLS = 2_000_000_000  # cells are numbered with 32-bit integers
+_DEFAULT_CELLS = 40_000
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Cells are numbered west to east, then north to south, then bottom to top.
+
+    dz is None for a map. mask is (cells,) and True where a result is wanted; None is everywhere.
+    """
+
+    west: float
+    north: float
+    dx: float
+    dy: float
+    columns: int
+    rows: int
+    bottom: float = 0.0
+    dz: float | None = None
+    levels: int = 1
+    mask: np.ndarray | None = None
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        return self.levels, self.rows, self.columns
+
+    @property
+    def size(self) -> int:
+        return self.levels * self.plane
+
+    @property
+    def plane(self) -> int:
+        """The number of cells in one level."""
+        return self.rows * self.columns
+
+    @property
+    def dimensions(self) -> int:
+        return 2 if self.dz is None else 3
+
+    @property
+    def east(self) -> float:
+        return self.west + self.columns * self.dx
+
+    @property
+    def south(self) -> float:
+        return self.north - self.rows * self.dy
+
+    @property
+    def top(self) -> float:
+        return self.bottom + self.levels * (self.dz or 0.0)
+
+    @property
+    def steps(self) -> np.ndarray:
+        """The move in x, y and z from one column, row and level to the next."""
+        return np.array([self.dx, -self.dy, self.dz or 0.0])
+
+    @property
+    def active_count(self) -> int:
+        return self.size if self.mask is None else int(np.count_nonzero(self.mask))
+
+    def active_cells(self) -> np.ndarray:
+        if self.mask is None:
+            return np.arange(self.size, dtype=np.int32)
+        return np.flatnonzero(self.mask).astype(np.int32)
+
+    def axes(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Center coordinates of the columns, rows and levels."""
+        return (
+            self.west + (np.arange(self.columns) + 0.5) * self.dx,
+            self.north - (np.arange(self.rows) + 0.5) * self.dy,
+            self.bottom + (np.arange(self.levels) + 0.5) * (self.dz or 0.0),
+        )
+
+    def centers(self, cells: np.ndarray | None = None) -> np.ndarray:
+        """(cells, dimensions) coordinates; of every cell when none are named."""
+        level, row, column = np.unravel_index(
+            np.arange(self.size) if cells is None else cells, self.shape
+        )
+        x, y, z = self.axes()
+        return np.column_stack([x[column], y[row]] + ([] if self.dz is None else [z[level]]))
+
+    def cells_at(self, coordinates: np.ndarray) -> np.ndarray:
+        """The cell that holds each point, or -1. The grid's outer edges count as inside."""
+        corner = np.array([self.west, self.north, self.bottom])[: self.dimensions]
+        counts = np.array(self.shape[::-1])[: self.dimensions]
+        position = (coordinates[:, : self.dimensions] - corner) / self.steps[: self.dimensions]
+        inside = ((position >= 0) & (position <= counts)).all(axis=1)
+        index = np.clip(np.nan_to_num(position), 0, counts - 1).astype(np.int64)
+        strides = np.array([1, self.columns, self.plane])[: self.dimensions]
+        return np.where(inside, index @ strides, -1)
+
+    def windows(self, cells: int) -> list[slice]:
+        """Runs of about that many cells: whole levels, or whole rows within one level."""
+        rows = max(1, cells // self.columns)
+        if rows >= self.rows:
+            return slices(self.size, rows // self.rows * self.plane)
+        return [
+            slice(level * self.plane + part.start, level * self.plane + part.stop)
+            for level in range(self.levels)
+            for part in slices(self.plane, rows * self.columns)
+        ]
+
+    def active_in(self, window: slice) -> np.ndarray:
+        """Positions within a window of its active cells."""
+        if self.mask is None:
+            return np.arange(window.stop - window.start)
+        return np.flatnonzero(self.mask[window])
+
+    def restricted(self, keep: np.ndarray) -> Grid:
+        """The grid without the cells where keep, given for each cell or each column, is False."""
+        keep = np.tile(keep, self.levels) if keep.size == self.plane else keep
+        return replace(self, mask=keep if self.mask is None else keep & self.mask)
+
+    def in_plan(self) -> Grid:
+        return Grid(self.west, self.north, self.dx, self.dy, self.columns, self.rows)
+
+    def describe(self) -> str:
+        counts = self.shape[::-1][: self.dimensions]
+        sizes = np.abs(self.steps[: self.dimensions])
+        return (
+            f"{' × '.join(f'{count:,}' for count in counts)} cells of "
+            f"{' × '.join(figure(size, 6) for size in sizes)}"
+        )
+
+    def difference(self, other: Grid) -> str | None:
+        """In words, how another grid differs; None when its cells are the same."""
+        slack = 1e-6 * self.dx
+        if self.shape != other.shape or not np.allclose(self.steps, other.steps, 1e-9, 0):
+            return f"{self.describe()} against {other.describe()}"
+        corners = [
+            (grid.west, grid.north, grid.bottom)[: self.dimensions] for grid in (self, other)
+        ]
+        if not np.allclose(corners[0], corners[1], 0, slack):
+            return f"corner at {corners[0]} against {corners[1]}"
+        return None
+
+
+def _count(length: float, step: float) -> int:
+    return max(1, math.ceil(length / step - 1e-6))
+
+
+def default_cell_size(width: float, height: float) -> float:
+    """A round size that gives at most about 40,000 columns of cells."""
+    longest = max(width, height)
+    if longest <= 0:
+        raise InputError("The samples cover no area. Give an extent and a cell size.")
+    return round_number(max(math.sqrt(width * height / _DEFAULT_CELLS), longest / 2000))
+
+
+def grid_over(
+    bounds: tuple[float, float, float, float],
+    cell_size: float | None = None,
+    elevations: tuple[float, float] | None = None,
+    block_height: float | None = None,
+) -> Grid:
+    """Cover (west, south, east, north) from the top-left corner, and elevations from the bottom.
+
+    >>> grid_over((0, 0, 100, 45), 10).describe()
+    '10 × 5 cells of 10 × 10'
+    """
+    west, south, east, north = bounds
+    size = default_cell_size(east - west, north - south) if cell_size is None else cell_size
+    if not size > 0 or not (block_height is None or block_height > 0):
+        raise InputError("The cell size and the block height must be above zero.")
+    grid = Grid(west, north, size, size, _count(east - west, size), _count(north - south, size))
+    if block_height is None or elevations is None:
+        return grid
+    if elevations[1] < elevations[0]:
+        raise InputError("The highest elevation is below the lowest. Swap them.")
+    levels = _count(elevations[1] - elevations[0], block_height)
+    return replace(grid, bottom=elevations[0], dz=block_height, levels=levels)
+
+
+def grid_around(
+    coordinates: np.ndarray, cell_size: float | None = None, block_height: float | None = None
+) -> Grid:
+    """Cover the points with a margin of 2%, with cell edges at round coordinates."""
+    low, high = coordinates.min(axis=0), coordinates.max(axis=0)
+    margin = 0.02 * float((high - low)[:2].max())
+    size = cell_size or default_cell_size(*((high - low)[:2] + 2 * margin))
+    margin = max(margin, size / 2)
+    west = math.floor((low[0] - margin) / size) * size
+    north = math.ceil((high[1] + margin) / size) * size
+    elevations = None
+    if block_height is not None and coordinates.shape[1] == 3:
+        elevations = (math.floor(low[2] / block_height) * block_height, float(high[2]))
+    bounds = (west, low[1] - margin, high[0] + margin, north)
+    return grid_over(bounds, size, elevations, block_height)
+
+
+def refuse_oversize(grid: Grid, most_cells: float, reason: str, remedy: str = "") -> None:
+    """Raise, naming a cell size that fits, when the grid has more cells than can be handled."""
+    if grid.size <= most_cells:
+        return
+    workable = round_number(1.02 * grid.dx * math.sqrt(grid.size / max(most_cells, 1)))
+    raise InputError(
+        f"The grid would have {grid.size:,} cells ({grid.describe()}), {reason}. "
+        f"Use a cell size of {figure(workable)} or more, or a smaller extent{remedy}."
+    )

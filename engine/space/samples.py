@@ -1,0 +1,128 @@
+"""Values at places."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..core.errors import InputError
+from ..core.progress import QUIET, Progress
+from ..core.wording import counted
+
+FEWEST_SAMPLES = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """
+    coordinates: (n, 2) or (n, 3), in one length unit, z upward.
+    values: (n, variables), NaN where a variable was not sampled.
+    total: set when each row is a closed composition that sums to it.
+    holes, domains: (n,) labels. weights: (n,), used instead of automatic declustering.
+    """
+
+    coordinates: np.ndarray
+    values: np.ndarray
+    names: tuple[str, ...]
+    total: float | None = None
+    holes: np.ndarray | None = None
+    domains: np.ndarray | None = None
+    weights: np.ndarray | None = None
+
+    def __post_init__(self) -> None:
+        coordinates = np.asarray(self.coordinates, dtype=float)
+        values = np.asarray(self.values, dtype=float)
+        if coordinates.ndim != 2 or coordinates.shape[1] not in (2, 3):
+            raise InputError("Coordinates must have two or three columns.")
+        if values.shape != (len(coordinates), len(self.names)):
+            raise InputError("Values need one row for each point and one column for each name.")
+        if not np.isfinite(coordinates).all() or np.isinf(values).any():
+            raise InputError("Coordinates must be finite numbers, and values finite or NaN.")
+        if len(set(self.names)) < len(self.names):
+            raise InputError("A variable is chosen twice. Choose each one once.")
+        object.__setattr__(self, "coordinates", coordinates)
+        object.__setattr__(self, "values", values)
+        object.__setattr__(self, "names", tuple(self.names))
+
+    def __len__(self) -> int:
+        return len(self.coordinates)
+
+    @property
+    def dimensions(self) -> int:
+        return self.coordinates.shape[1]
+
+    @property
+    def sampled(self) -> np.ndarray:
+        return ~np.isnan(self.values)
+
+    def hole_numbers(self) -> np.ndarray:
+        """(n,) integers, equal within a hole. Without holes each sample is its own."""
+        if self.holes is None:
+            return np.arange(len(self), dtype=np.int32)
+        return np.unique(self.holes, return_inverse=True)[1].astype(np.int32)
+
+    def take(self, rows: np.ndarray) -> Samples:
+        holes, domains, weights = (
+            None if labels is None else np.asarray(labels)[rows]
+            for labels in (self.holes, self.domains, self.weights)
+        )
+        return Samples(
+            self.coordinates[rows],
+            self.values[rows],
+            self.names,
+            self.total,
+            holes,
+            domains,
+            weights,
+        )
+
+    def with_values(self, values: np.ndarray, names: Sequence[str] | None = None) -> Samples:
+        """The same places with plain, not compositional, values."""
+        return replace(self, values=values, names=tuple(names or self.names), total=None)
+
+
+def in_three_dimensions(coordinates: np.ndarray) -> np.ndarray:
+    """Map coordinates get z = 0, so that one code serves 2D and 3D."""
+    points = np.zeros((*coordinates.shape[:-1], 3))
+    points[..., : coordinates.shape[-1]] = coordinates
+    return points
+
+
+def places(coordinates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The first row at each distinct place, and for each row the number of its place."""
+    rounded = np.round(coordinates, 6) + 0.0  # adding zero turns -0.0 into 0.0
+    _, first, inverse = np.unique(rounded, axis=0, return_index=True, return_inverse=True)
+    return np.sort(first), np.argsort(np.argsort(first))[inverse.ravel()]
+
+
+def merge_coincident(samples: Samples, progress: Progress = QUIET) -> Samples:
+    """One sample for each place: the mean of plain values, or the center of compositions."""
+    first, place = places(samples.coordinates)
+    if len(first) == len(samples):
+        return samples
+    values = samples.values if samples.total is None else np.log(samples.values)
+    sums = np.column_stack([np.bincount(place, np.nan_to_num(column)) for column in values.T])
+    counts = np.column_stack([np.bincount(place, column) for column in samples.sampled.T])
+    means = sums / np.where(counts > 0, counts, np.nan)
+    if samples.total is not None:
+        means = np.exp(means) * samples.total / np.exp(means).sum(axis=1, keepdims=True)
+    sizes = np.bincount(place)
+    means[sizes == 1] = samples.values[first[sizes == 1]]
+    progress.note(
+        f"{counted(int(sizes[sizes > 1].sum()), 'row')} at the same coordinates as another were "
+        f"merged into {counted(int((sizes > 1).sum()), 'sample')}, by their "
+        f"{'mean' if samples.total is None else 'compositional center'}."
+    )
+    weights = None if samples.weights is None else np.bincount(place, samples.weights)
+    return replace(samples.take(first), values=means, weights=weights)
+
+
+def require_enough(samples: Samples) -> None:
+    for name, count in zip(samples.names, samples.sampled.sum(axis=0)):
+        if count < FEWEST_SAMPLES:
+            raise InputError(
+                f'"{name}" has a value at only {counted(int(count), "place")}; at least '
+                f"{FEWEST_SAMPLES} are needed. Check the selection, the filter and empty values."
+            )

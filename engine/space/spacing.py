@@ -1,0 +1,36 @@
+"""How far apart samples typically are."""
+
+from __future__ import annotations
+
+import numpy as np
+
+_PROBES = 4000
+_TRIMS = 5
+_MOST_OUTLINE_POINTS = 5000
+#: On a square lattice the median distance to the nearest sample is 0.4 spacings.
+_SPACINGS_PER_MEDIAN_GAP = 2.5
+
+
+def sample_spacing(coordinates: np.ndarray) -> float:
+    """The spacing of a regular pattern that would leave gaps of the same typical size.
+
+    It depends on the layout alone, so it cannot be steered toward a wanted mean, and all the
+    variables share it.
+    """
+    from scipy.spatial import ConvexHull, cKDTree
+
+    centered = coordinates - coordinates.mean(axis=0)
+    spreads, axes = np.linalg.eigh(centered.T @ centered)
+    if spreads[-1] <= 0:
+        return 1.0
+    points = centered @ axes[:, spreads > 1e-8 * spreads[-1]]  # samples may lie on a line or plane
+    generator = np.random.default_rng(0)
+    probes = generator.uniform(points.min(axis=0), points.max(axis=0), (_PROBES, points.shape[1]))
+    if points.shape[1] > 1:
+        faces = ConvexHull(points).equations[:_MOST_OUTLINE_POINTS]
+        inside = (probes @ faces[:, :-1].T + faces[:, -1] <= 0).all(axis=1)
+        probes = probes[inside] if inside.any() else probes
+    gaps = cKDTree(points).query(probes)[0]
+    for _ in range(_TRIMS):  # undrilled bays inside the outline are not gaps between samples
+        gaps = gaps[gaps <= 2 * np.median(gaps)]
+    return _SPACINGS_PER_MEDIAN_GAP * float(np.median(gaps))

@@ -1,0 +1,82 @@
+"""Figures, panels and colors."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ...engine.core.counting import rows_and_columns
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+    from matplotlib.gridspec import GridSpec, SubplotSpec
+
+
+DATA, MODEL, FAINT = "#1f2933", "#21918c", "#b8c4cc"
+SERIES = ("#21918c", "#d95f02", "#5e4fa2", "#a6761d", "#e7298a", "#1f78b4")
+WIDTH = 9.0
+
+
+def plain(text: object) -> str:
+    """Keeps matplotlib from reading $...$ as a formula."""
+    return str(text).replace("$", r"\$")
+
+
+def new_figure(width: float, height: float) -> Figure:
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(width, height), facecolor="white")
+    FigureCanvasAgg(figure)
+    return figure
+
+
+def arrange(
+    figure: Figure, rows: int, columns: int, right: float = 0.15, top: float = 0.35
+) -> GridSpec:
+    """A grid with fixed margins in inches, which is several times faster than an automatic one."""
+    width, height = figure.get_size_inches()
+    left, bottom = 0.7, 0.55
+    across, between = (0.5, 0.6) if columns > 4 else (0.55 + right, 0.8)
+    return figure.add_gridspec(
+        rows,
+        columns,
+        left=left / width,
+        right=1 - right / width,
+        bottom=bottom / height,
+        top=1 - top / height,
+        wspace=across / max((width - left - right - across * (columns - 1)) / columns, 0.3),
+        hspace=between / max((height - top - bottom - between * (rows - 1)) / rows, 0.3),
+    )
+
+
+def add_axes(figure: Figure, place: SubplotSpec) -> Axes:
+    axes = figure.add_subplot(place)
+    axes.tick_params(labelsize=8)
+    axes.locator_params(nbins=4)
+    for side in ("top", "right"):
+        axes.spines[side].set_visible(False)
+    return axes
+
+
+def panels(
+    count: int, most_columns: int = 4, height: float = 2.3, right: float = 0.15
+) -> tuple[Figure, list[Axes]]:
+    rows, columns = rows_and_columns(count, most_columns)
+    figure = new_figure(min(WIDTH, 4.4 * columns), height * rows + 0.1)
+    grid = arrange(figure, rows, columns, right)
+    return figure, [add_axes(figure, grid[index]) for index in range(count)]
+
+
+def label(axes: Axes, title: object = "", x: object = "", y: object = "") -> None:
+    axes.set_title(plain(title), fontsize=9.5, y=1.0)
+    axes.set_xlabel(plain(x), fontsize=8.5)
+    axes.set_ylabel(plain(y), fontsize=8.5)
+
+
+def legend(axes: Axes) -> None:
+    axes.legend(fontsize=7.5, frameon=False)
+
+
+def with_unit(name: str, unit: str) -> str:
+    return f"{name} ({unit})" if unit else name

@@ -1,0 +1,126 @@
+"""Histograms and quantile plots."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...engine.validation.statistics import weighted_quantiles
+from .canvas import DATA, FAINT, MODEL, add_axes, label, legend, panels, plain, with_unit
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+_MOST_DRAWN = 20
+
+
+def _edges(values: np.ndarray, count: int) -> np.ndarray:
+    low, high = np.nanpercentile(values, [0, 99.5] if len(values) > 400 else [0, 100])
+    margin = 0.1 * (high - low) or 0.01 * abs(low) or 0.5
+    start = max(low - margin, 0) if low >= 0 else low - margin
+    return np.linspace(start, high + margin, int(np.clip(1.6 * np.sqrt(count), 8, 35)))
+
+
+def histograms(
+    titles: Sequence[str],
+    values: np.ndarray,
+    weights: np.ndarray | None = None,
+    simulated: np.ndarray | None = None,
+) -> Figure:
+    """Of (n, variables) values, with lines for (realizations, variables, cells) if given."""
+    figure, axes = panels(len(titles))
+    for index, (title, panel) in enumerate(zip(titles, axes)):
+        known = ~np.isnan(values[:, index])
+        column = values[known, index]
+        shares = np.ones(len(column)) if weights is None else weights[known, index]
+        edges = _edges(column, len(column))
+        heights = 100 * np.histogram(column, edges, weights=shares)[0] / shares.sum()
+        panel.bar(
+            edges[:-1],
+            heights,
+            np.diff(edges),
+            align="edge",
+            color=FAINT,
+            ec="white",
+            lw=0.4,
+            label="samples",
+        )
+        for order, one in enumerate([] if simulated is None else simulated[:_MOST_DRAWN, index]):
+            counts = 100 * np.histogram(one, edges)[0] / len(one)
+            name = "realizations" if order == 0 else None
+            panel.plot(
+                (edges[1:] + edges[:-1]) / 2, counts, color=MODEL, lw=0.7, alpha=0.5, label=name
+            )
+        panel.ticklabel_format(useOffset=False)
+        label(panel, title, y="share (%)" if index == 0 else "")
+    if simulated is not None:
+        legend(axes[0])
+    return figure
+
+
+def quantile_plots(
+    titles: Sequence[str], values: np.ndarray, weights: np.ndarray, simulated: np.ndarray
+) -> Figure:
+    figure, axes = panels(len(titles))
+    shares = np.linspace(0.01, 0.99, 50)
+    for index, (title, panel) in enumerate(zip(titles, axes)):
+        expected = weighted_quantiles(values[:, index], weights[:, index], shares)
+        found = np.quantile(simulated[:_MOST_DRAWN, index], shares, axis=1)
+        panel.plot(expected, found, color=MODEL, lw=0.7, alpha=0.5)
+        panel.plot(expected[[0, -1]], expected[[0, -1]], color=DATA, lw=1)
+        label(panel, title, "samples", "realizations" if index == 0 else "")
+    return figure
+
+
+def probability_plots(titles: Sequence[str], values: np.ndarray) -> Figure:
+    from scipy.special import ndtri
+
+    figure, axes = panels(len(titles))
+    for index, (column, title, panel) in enumerate(zip(values.T, titles, axes)):
+        scores = ndtri((np.arange(len(column)) + 0.5) / len(column))
+        panel.plot(
+            scores[[0, -1]], column.mean() + column.std() * scores[[0, -1]], color=DATA, lw=1
+        )
+        panel.plot(scores, np.sort(column), ".", ms=4, color=MODEL)
+        label(panel, title, "normal score", "value" if index == 0 else "")
+    return figure
+
+
+def draw_cell(
+    figure: Figure,
+    name: str,
+    unit: str,
+    values: np.ndarray,
+    shown: int,
+    holes: Sequence[tuple[str, float, float]],
+) -> None:
+    """One cell's realizations, above the (name, distance, value) of the nearest holes."""
+    places = figure.add_gridspec(
+        2,
+        1,
+        height_ratios=(3, 1 + 0.3 * len(holes)),
+        left=0.3,
+        right=0.96,
+        top=0.9,
+        bottom=0.15,
+        hspace=0.05,
+    )
+    top = add_axes(figure, places[0])
+    top.hist(values, _edges(values, len(values)), color=FAINT, ec="white", lw=0.4)
+    top.axvline(values[shown], color=MODEL, label="shown")
+    top.tick_params(labelbottom=False)
+    low, high = np.percentile(values, [10, 90])
+    label(top, f"mean {values.mean():.4g}; q10–q90 {low:.3g}–{high:.3g}", y="realizations")
+    legend(top)
+    below = add_axes(figure, places[1])
+    below.sharex(top)
+    below.plot([value for _, _, value in holes], range(len(holes)), "o", color=DATA, ms=4)
+    below.set_yticks(range(len(holes)))
+    below.set_yticklabels(
+        [plain(f"{hole[:10]} at {distance:.0f}") for hole, distance, _ in holes], fontsize=7
+    )
+    below.set_ylim(len(holes) - 0.3, -0.7)
+    label(below, x=with_unit(name, unit))

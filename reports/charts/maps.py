@@ -1,0 +1,178 @@
+"""Maps for reports."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...engine.core.counting import rows_and_columns
+from ...engine.core.wording import figure as number_text
+from ...engine.core.wording import round_number
+from ...engine.results.record import RecordedStack
+from ...engine.space.stack import Band, survey
+from ..scales import Look, Scale, scale_for
+from .canvas import DATA, MODEL, WIDTH, add_axes, arrange, label, new_figure, with_unit
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.colors import Colormap
+    from matplotlib.figure import Figure
+
+
+_MOST_PIXELS = 900
+_MOST_MARKED = 500
+
+
+def _colormap(scale: Scale) -> Colormap:
+    from matplotlib.colors import LinearSegmentedColormap, ListedColormap
+
+    if scale.categories:
+        return ListedColormap([scale.categories[code][1] for code in sorted(scale.categories)])
+    return LinearSegmentedColormap.from_list("scale", list(scale.colors))
+
+
+def _map_frames(count: int, aspect: float) -> tuple[Figure, list[tuple[Axes, Axes]]]:
+    """Frames of height / width = aspect, each with a color bar beside it."""
+    aspect = float(np.clip(aspect, 0.15, 3.0))
+    most = 4 if aspect > 1.4 else 3 if aspect > 0.55 else 2
+    rows, columns = rows_and_columns(count, most)
+    width = min(WIDTH / columns - 0.85, 4.2 / aspect)
+    height = width * aspect
+    across, down = columns * (width + 0.85), rows * (height + 0.45)
+    figure, frames = new_figure(across, down), []
+    for index in range(count):
+        x, y = (
+            (index % columns) * (width + 0.85) + 0.05,
+            down - (index // columns + 1) * (height + 0.45) + 0.1,
+        )
+        frame = figure.add_axes(
+            (x / across, y / down, width / across, height / down), xticks=[], yticks=[]
+        )
+        bar = figure.add_axes(((x + width + 0.06) / across, y / down, 0.1 / across, height / down))
+        bar.tick_params(labelsize=7.5)
+        frames.append((frame, bar))
+    return figure, frames
+
+
+def band_maps(
+    bands: Sequence[tuple[RecordedStack, int]],
+    points: np.ndarray | None = None,
+    look: Look | None = None,
+    titles: Sequence[str] = (),
+) -> Figure:
+    """Bands of stacks on one grid; of block models, the level with most blocks."""
+    from matplotlib.ticker import ScalarFormatter
+
+    grid, look = bands[0][0].grid, look or Look()
+    figure, frames = _map_frames(len(bands), (grid.north - grid.south) / (grid.east - grid.west))
+    for index, ((stack, number), (frame, bar)) in enumerate(zip(bands, frames)):
+        band, (values, level) = stack.bands[number], survey(stack, [number])
+        scale = scale_for(band, values, look.unit or stack.unit(band), look.center)
+        step = 1 + max(grid.rows, grid.columns) // _MOST_PIXELS
+        plane = stack.read([number], slice(level * grid.plane, (level + 1) * grid.plane))
+        image = frame.imshow(
+            plane.reshape(grid.rows, -1)[::step, ::step],
+            extent=(grid.west, grid.east, grid.south, grid.north),
+            cmap=_colormap(scale),
+            vmin=scale.low,
+            vmax=scale.high,
+            interpolation="nearest",
+        )
+        if points is not None and len(points) <= _MOST_MARKED:
+            size = 3.5 if len(points) < 100 else 2
+            frame.plot(
+                *points[:, :2].T,
+                "o",
+                ms=size,
+                mfc="white",
+                mec=DATA,
+                mew=0.5,
+                scalex=False,
+                scaley=False,
+            )
+        colorbar = figure.colorbar(image, cax=bar)
+        if isinstance(colorbar.formatter, ScalarFormatter):
+            colorbar.formatter.set_useOffset(False)
+        if scale.categories:
+            colorbar.set_ticks(list(scale.categories))
+            colorbar.set_ticklabels([name for name, _ in scale.categories.values()])
+            bar.tick_params(labelrotation=90, labelsize=7, length=0)
+            for text in bar.get_yticklabels():
+                text.set_verticalalignment("center")
+        bench = "" if grid.dz is None else f" at {number_text(grid.axes()[2][level], 5)}"
+        label(frame, (titles[index] if titles else with_unit(band.variable, scale.unit)) + bench)
+    return figure
+
+
+def sample_map(coordinates: np.ndarray, weights: np.ndarray) -> Figure:
+    width, height = np.ptp(coordinates[:, :2], axis=0) + 1e-9
+    figure = new_figure(float(np.clip(3.2 * width / height, 2.5, WIDTH)), 3.2)
+    axes = add_axes(figure, arrange(figure, 1, 1, top=0.1)[0])
+    size = np.clip(1200 / len(coordinates), 1.5, 24) * weights / weights.mean()
+    axes.scatter(
+        coordinates[:, 0], coordinates[:, 1], s=size, color=MODEL, linewidths=0, rasterized=True
+    )
+    axes.set_aspect("equal", "datalim")
+    axes.ticklabel_format(useOffset=False, style="plain")
+    return figure
+
+
+def point_maps(
+    coordinates: np.ndarray, values: np.ndarray, titles: Sequence[str], center: float | None = None
+) -> Figure:
+    """(points, titles) values as colored dots."""
+
+    width, height = np.ptp(coordinates[:, :2], axis=0) + 1e-9
+    figure, frames = _map_frames(len(titles), height / width)
+    for column, title, (frame, bar) in zip(values.T, titles, frames):
+        scale, size = scale_for(Band(""), column, center=center), np.clip(4000 / len(column), 3, 40)
+        dots = frame.scatter(
+            coordinates[:, 0],
+            coordinates[:, 1],
+            c=column,
+            s=size,
+            cmap=_colormap(scale),
+            vmin=scale.low,
+            vmax=scale.high,
+            edgecolors=DATA,
+            linewidths=0.3 if len(column) < _MOST_MARKED else 0,
+        )
+        frame.set_aspect("equal", "datalim")
+        figure.colorbar(dots, cax=bar)
+        label(frame, title)
+    return figure
+
+
+def section_chart(
+    sheet: RecordedStack, number: int, marks: np.ndarray, measured: np.ndarray | None
+) -> tuple[Figure, float]:
+    """A section with (n, 2) samples on it, colored if measured; and its vertical exaggeration."""
+    grid, band, values = sheet.grid, sheet.bands[number], sheet.read([number])[0]
+    scale, filled = scale_for(band, values, sheet.unit(band)), ~np.isnan(values)
+    corners = grid.centers(np.flatnonzero(filled) if filled.any() else None)
+    low, high = corners.min(axis=0) - [grid.dx, grid.dy], corners.max(axis=0) + [grid.dx, grid.dy]
+    length, height = high - low
+    exaggeration = 1.0 if height > 0.2 * length else round_number(0.2 * length / height)
+    shown = min(5.0, 7.2 * exaggeration * height / length)
+    figure = new_figure(WIDTH, shown + 1)
+    axes = figure.add_axes((0.75 / WIDTH, 0.6 / (shown + 1), 7.2 / WIDTH, shown / (shown + 1)))
+    colors: dict[str, Any] = {"cmap": _colormap(scale), "vmin": scale.low, "vmax": scale.high}
+    extent = (grid.west, grid.east, grid.south, grid.north)
+    image = axes.imshow(
+        values.reshape(grid.rows, -1),
+        extent=extent,
+        aspect=exaggeration,
+        interpolation="nearest",
+        **colors,
+    )
+    axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
+    size = float(np.clip(1500 / max(len(marks), 1), 3, 16))
+    axes.scatter(marks[:, 0], marks[:, 1], s=size + 2 * size**0.5 + 1, color=DATA, linewidths=0)
+    inside: dict[str, Any] = {"color": "white"} if measured is None else {"c": measured, **colors}
+    axes.scatter(marks[:, 0], marks[:, 1], s=size, linewidths=0, **inside)
+    figure.colorbar(image, cax=axes.inset_axes((1.015, 0, 0.015, 1))).ax.tick_params(labelsize=8)
+    axes.tick_params(labelsize=8)
+    label(axes, with_unit(band.description, scale.unit), "distance along the line", "elevation")
+    return figure, exaggeration

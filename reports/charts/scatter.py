@@ -1,0 +1,133 @@
+"""Scatter plots and line plots."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .canvas import DATA, MODEL, SERIES, label, legend, panels, plain
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+_MOST_DOTS = 8000
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """band is an optional (low, high) around y."""
+
+    x: np.ndarray
+    y: np.ndarray
+    name: str = ""
+    band: tuple[np.ndarray, np.ndarray] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Plot:
+    title: str
+    x_label: str
+    y_label: str
+    series: Sequence[Series]
+
+
+def dots(axes: Axes, x: np.ndarray, y: np.ndarray, color: str = MODEL, name: str = "") -> None:
+    step = 1 + len(x) // _MOST_DOTS
+    size, alpha = (4, 0.9) if len(x) < 200 else (2, 0.55)
+    axes.plot(
+        x[::step],
+        y[::step],
+        "o",
+        ms=size,
+        mew=0,
+        alpha=alpha,
+        color=color,
+        label=plain(name) or None,
+    )
+
+
+def _diagonal(axes: Axes) -> None:
+    low, high = (
+        min(axes.get_xlim()[0], axes.get_ylim()[0]),
+        max(axes.get_xlim()[1], axes.get_ylim()[1]),
+    )
+    axes.plot([low, high], [low, high], color=DATA, lw=0.8, zorder=0)
+    axes.set(xlim=(low, high), ylim=(low, high))
+
+
+def scatter_plots(
+    plots: Sequence[Plot],
+    diagonal: bool = False,
+    colors: Sequence[str] = SERIES,
+    line: tuple[float, float] | None = None,
+    columns: int = 4,
+) -> Figure:
+    """line is a slope and an intercept."""
+    figure, axes = panels(len(plots), columns, height=2.5 if len(plots) > 2 else 3.5)
+    for plot, panel in zip(plots, axes):
+        for series, color in zip(plot.series, colors):
+            dots(panel, series.x, series.y, color, series.name)
+        if diagonal:
+            _diagonal(panel)
+        if line is not None:
+            ends = np.array(panel.get_xlim())
+            panel.plot(
+                ends,
+                line[0] * ends + line[1],
+                "--",
+                color=SERIES[1],
+                label="bound",
+                scalex=False,
+                scaley=False,
+            )
+        label(panel, plot.title, plot.x_label, plot.y_label)
+    if plots[0].series[0].name:
+        legend(axes[0])
+    return figure
+
+
+def draw_lines(panel: Axes, plot: Plot, colors: Sequence[str] = SERIES) -> None:
+    for index, series in enumerate(plot.series):
+        color = colors[index % len(colors)]
+        if series.band is not None:
+            panel.fill_between(series.x, *series.band, color=color, alpha=0.22, lw=0)
+        marker = "o" if series.band is None else None
+        panel.plot(
+            series.x,
+            series.y,
+            color=color,
+            lw=1.3,
+            marker=marker,
+            ms=3,
+            label=plain(series.name) or None,
+        )
+    panel.ticklabel_format(useOffset=False, style="plain")
+    label(panel, plot.title, plot.x_label, plot.y_label)
+
+
+def line_plots(
+    plots: Sequence[Plot], diagonal: bool = False, colors: Sequence[str] = SERIES, columns: int = 4
+) -> Figure:
+    figure, axes = panels(len(plots), columns, height=2.4 if len(plots) > 2 else 3.4)
+    for plot, panel in zip(plots, axes):
+        draw_lines(panel, plot, colors)
+        if diagonal:
+            _diagonal(panel)
+    if plots[0].series[0].name:
+        legend(axes[0])
+    return figure
+
+
+def envelope(x: np.ndarray, curves: np.ndarray, name: str = "realizations") -> Series:
+    """The mean and the extremes of (realizations, points) curves."""
+    return Series(x, curves.mean(axis=0), name, (curves.min(axis=0), curves.max(axis=0)))
+
+
+#: For plots whose first series is of realizations and whose second is of samples.
+AGAINST_SAMPLES = (MODEL, DATA)
+BEHIND_SAMPLES = ("#5ec9c2", DATA)

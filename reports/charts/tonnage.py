@@ -1,0 +1,43 @@
+"""Grade-tonnage charts."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .canvas import with_unit
+from .scatter import Plot, Series, line_plots
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def tonnage_chart(
+    tables: Mapping[str, Mapping[str, np.ndarray]], variable: str, unit: str, contained: bool = True
+) -> Figure:
+    """Means with the band from q10 to q90, for each named grade-tonnage table."""
+
+    def plot(column: str, title: str, tonnes: bool) -> Plot:
+        largest = max(np.nan_to_num(table[f"{column}_q90"]).max() for table in tables.values())
+        size, name = (
+            next((one for one in ((1e6, "Mt"), (1e3, "kt")) if largest >= 2 * one[0]), (1.0, "t"))
+            if tonnes
+            else (1.0, unit)
+        )
+        series = [
+            Series(
+                table["cutoff"],
+                table[f"{column}_mean"] / size,
+                label,
+                (table[f"{column}_q10"] / size, table[f"{column}_q90"] / size),
+            )
+            for label, table in tables.items()
+        ]
+        return Plot(with_unit(title, name), with_unit(f"cut-off of {variable}", unit), "", series)
+
+    plots = [plot("ore", "Ore", True), plot("grade", "Mean grade", False)]
+    return line_plots(
+        [*plots, plot("contained", f"Contained {variable}", True)] if contained else plots
+    )

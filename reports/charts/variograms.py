@@ -1,0 +1,112 @@
+"""The matrix of direct and cross variograms."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...engine.core.counting import pieces_needed
+from ...engine.covariance.model import Model
+from ...engine.variography.experimental import Variogram, model_curve
+from .canvas import FAINT, SERIES, WIDTH, add_axes, arrange, label, new_figure, plain
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+    from matplotlib.lines import Line2D
+
+
+MOST_IN_MATRIX = 6
+_FEW_PAIRS = 30
+
+
+def matrix_figure(count: int) -> Figure:
+    rows = count if count <= MOST_IN_MATRIX else pieces_needed(count, 5)
+    return new_figure(min(WIDTH, 2.2 + 2.4 * count), 1.1 + (1.45 if count > 4 else 2.0) * rows)
+
+
+def matrix_axes(
+    figure: Figure, names: Sequence[str], directs_only: bool = False
+) -> dict[tuple[int, int], Axes]:
+    """A lower triangle, or with many variables only the direct variograms."""
+    count, found = len(names), {}
+    if count <= MOST_IN_MATRIX and not directs_only:
+        grid = arrange(figure, count, count, top=0.6)
+        places = {(i, j): grid[i, j] for i in range(count) for j in range(i + 1)}
+    else:
+        grid = arrange(figure, pieces_needed(count, 5), min(count, 5), top=0.6)
+        places = {(i, i): grid[i] for i in range(count)}
+    for (i, j), place in places.items():
+        found[i, j] = add_axes(figure, place)
+        found[i, j].locator_params(nbins=3)
+        found[i, j].axhline(0, color=FAINT, lw=0.8)
+        label(
+            found[i, j],
+            names[i] if i == j else f"{names[j]} × {names[i]}",
+            "distance" if i == count - 1 else "",
+        )
+    return found
+
+
+def reach_of(variograms: Sequence[Variogram]) -> float:
+    return 1.05 * max(float(np.nan_to_num(one.classes.distance).max()) for one in variograms) or 1.0
+
+
+def draw_experimental(
+    axes: dict[tuple[int, int], Axes], variograms: Sequence[Variogram], counts: bool = False
+) -> None:
+    """Hollow points have few pairs."""
+    for index, variogram in enumerate(variograms):
+        color, classes = SERIES[index % len(SERIES)], variogram.classes
+        for (i, j), panel in axes.items():
+            x, y, pairs = classes.distance[:, i, j], classes.gamma[:, i, j], classes.pairs[:, i, j]
+            few = pairs < _FEW_PAIRS
+            panel.plot(
+                x[~few], y[~few], "o", ms=3.5, color=color, label=plain(variogram.direction.label)
+            )
+            panel.plot(x[few], y[few], "o", ms=3.5, color=color, mfc="white")
+            for at in np.flatnonzero(pairs) if counts and i == j else ():
+                panel.annotate(
+                    str(pairs[at]),
+                    (x[at], y[at]),
+                    (0, 4),
+                    textcoords="offset points",
+                    ha="center",
+                    fontsize=6,
+                    color=color,
+                )
+            panel.set_xlim(0, reach_of(variograms))
+    first = next(iter(axes.values()))
+    first.figure.legend(
+        *first.get_legend_handles_labels(), loc="upper right", ncol=3, fontsize=8.5, frameon=False
+    )
+
+
+def draw_model(
+    axes: dict[tuple[int, int], Axes],
+    variograms: Sequence[Variogram],
+    model: Model,
+    dimensions: int,
+) -> list[Line2D]:
+    """Returns the lines, so that an editor can replace them."""
+    distances, lines = np.linspace(1e-4, 1, 120) * reach_of(variograms), []
+    for index, variogram in enumerate(variograms):
+        curve = model_curve(model, variogram.direction, distances, dimensions)
+        for (i, j), panel in axes.items():
+            lines += panel.plot(
+                distances, curve[:, i, j], color=SERIES[index % len(SERIES)], lw=1.3
+            )
+    return lines
+
+
+def variogram_matrix(
+    names: Sequence[str], variograms: Sequence[Variogram], model: Model | None, dimensions: int
+) -> Figure:
+    figure = matrix_figure(len(names))
+    axes = matrix_axes(figure, names)
+    draw_experimental(axes, variograms)
+    if model is not None:
+        draw_model(axes, variograms, model, dimensions)
+    return figure

@@ -1,0 +1,79 @@
+"""Color scales for rasters, shared by the map canvas, layouts and reports."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..engine.core.wording import figure
+from ..engine.results.summaries import DEVIATION, DISTANCE, PROBABILITY, SUM
+from ..engine.space.stack import Band
+
+# Viridis and magma by van der Walt and Smith; the others after Brewer's ColorBrewer schemes.
+GRADE = ("#440154", "#3b528b", "#21918c", "#5ec962", "#fde725")
+SPREAD = ("#fcfdbf", "#fc8961", "#b73779", "#51127c", "#000004")
+CHANCE = ("#f7fbff", "#c6dbef", "#6baed6", "#2171b5", "#08306b")
+DIVERGING = ("#2166ac", "#92c5de", "#f0f0f0", "#f4a582", "#b2182b")
+#: Named codes and their colors, by the variable that holds them.
+CATEGORIES: dict[str, Mapping[int, tuple[str, str]]] = {
+    "class": {
+        1: ("Measured", "#1b7837"),
+        2: ("Indicated", "#a6dba0"),
+        3: ("Inferred", "#fee08b"),
+        0: ("Unclassified", "#dddddd"),
+    },
+    "ore flag": {1: ("Ore", "#b2182b"), 0: ("Waste", "#d1e5f0")},
+}
+
+
+@dataclass(frozen=True)
+class Look:
+    """center makes the scale diverge from a value; unit overrides the file's."""
+
+    center: float | None = None
+    unit: str | None = None
+
+
+@dataclass(frozen=True)
+class Scale:
+    """open_ends say whether values go on below low and above high."""
+
+    low: float
+    high: float
+    colors: Sequence[str] = GRADE
+    unit: str = ""
+    open_ends: tuple[bool, bool] = (False, False)
+    categories: Mapping[int, tuple[str, str]] = field(default_factory=dict)
+
+    def label(self, value: float) -> str:
+        digits = 3 + max(
+            0, int(np.log10(max(abs(self.high), 1e-30) / (self.high - self.low) + 1e-30))
+        )
+        signs = {self.low: "≤ " * self.open_ends[0], self.high: "≥ " * self.open_ends[1]}
+        unit = "" if self.unit == "fraction" else self.unit
+        return f"{signs.get(value, '')}{figure(value, digits)} {unit}".strip()
+
+
+def scale_for(band: Band, values: np.ndarray, unit: str = "", center: float | None = None) -> Scale:
+    """From the 1st to the 99th percentile, so that a few extremes do not take all the colors."""
+    if band.variable in CATEGORIES and band.statistic == "value":
+        return Scale(
+            -0.5, len(CATEGORIES[band.variable]) - 0.5, categories=CATEGORIES[band.variable]
+        )
+    if band.statistic == PROBABILITY:
+        return Scale(0, 1, CHANCE)
+    values = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
+    low, high = (float(one) for one in np.percentile(values, [1, 99]))
+    colors = (
+        SPREAD if band.statistic in (DEVIATION, "variance") or band.variable == DISTANCE else GRADE
+    )
+    if band.variable == SUM and center is None:
+        center = float(f"{np.median(values):.2g}")
+    if center is not None:
+        reach = max(high - center, center - low, 0.01 * abs(center))
+        low, high, colors = center - reach, center + reach, DIVERGING
+    if not high > low:
+        low, high = float(values.min()), max(float(values.max()), low + (0.01 * abs(low) or 1.0))
+    return Scale(low, high, colors, unit, (bool(values.min() < low), bool(values.max() > high)))

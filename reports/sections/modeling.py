@@ -1,0 +1,144 @@
+"""Report sections on the samples, the partition and the variogram model."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...engine.composition.basis import Basis
+from ...engine.core.progress import Progress
+from ...engine.core.wording import figure
+from ...engine.gaussian.transforms import TITLES
+from ...engine.population.intake import SampleTable
+from ...engine.population.modeling import Population
+from ...engine.tables.units import unit_name
+from ...engine.validation.statistics import sample_moments
+from ...engine.variography.experimental import (
+    QUICK_PAIRS,
+    experimental_variograms,
+    telling_directions,
+    telling_lag,
+)
+from ...engine.variography.fitting import shares_of
+from ..charts.canvas import with_unit
+from ..charts.maps import sample_map
+from ..charts.variograms import MOST_IN_MATRIX, variogram_matrix
+from ..page import Report
+
+
+def titles_of(names: Sequence[str], total: float | None) -> list[str]:
+    return [with_unit(name, unit_name(total)) for name in names]
+
+
+def pooled(populations: Sequence[Population]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Coordinates, values and declustering weights of all domains."""
+    return (
+        np.vstack([one.samples.coordinates for one in populations]),
+        np.vstack([one.samples.values for one in populations]),
+        np.vstack([one.sample_weights for one in populations]),
+    )
+
+
+def add_samples(report: Report, source: SampleTable, populations: Sequence[Population]) -> None:
+    report.section("Samples", f"From {source.table.title}. {source.ledger.summary()}")
+    for population in populations:
+        samples = population.samples
+        if population.domain is not None:
+            report.heading(f"Domain {population.domain}")
+        declustered, values = (
+            sample_moments(samples.values, population.sample_weights),
+            samples.values,
+        )
+        report.table(
+            [
+                "Variable",
+                "Samples",
+                "Lowest",
+                "Highest",
+                "Mean",
+                "Declustered mean",
+                "Declustered deviation",
+            ],
+            zip(
+                titles_of(samples.names, samples.total),
+                samples.sampled.sum(axis=0),
+                *(function(values, axis=0) for function in (np.nanmin, np.nanmax, np.nanmean)),
+                declustered.mean,
+                declustered.deviation,
+            ),
+        )
+    coordinates, _, weights = pooled(populations)
+    report.figure(
+        sample_map(coordinates, weights.max(axis=1)),
+        "The samples used. Larger dots have more declustering weight.",
+    )
+
+
+def add_partition(report: Report, basis: Basis, balances: np.ndarray) -> None:
+    report.section("Partition", "Each balance is the log-ratio between two groups of parts.")
+    shares = 100 * balances.var(axis=0) / balances.var(axis=0).sum()
+    report.table(
+        [
+            "Balance",
+            "Parts above (+1)",
+            "Parts below (-1)",
+            "Mean",
+            "Deviation",
+            "Share of variance (%)",
+        ],
+        [
+            [
+                name,
+                *map(", ".join, basis.sides(row)),
+                balances[:, row].mean(),
+                balances[:, row].std(),
+                round(shares[row], 1),
+            ]
+            for row, name in enumerate(basis.names)
+        ],
+    )
+
+
+def add_models(report: Report, populations: Sequence[Population], progress: Progress) -> None:
+    first = populations[0]
+    if first.basis is not None:
+        add_partition(report, first.basis, first.basis.to_balances(pooled(populations)[1]))
+    report.section(
+        "Variogram model",
+        f"Transform: {TITLES[first.model.transform]}. Ranges are practical ranges.",
+    )
+    for population in populations:
+        if population.domain is not None:
+            report.heading(f"Domain {population.domain}")
+        _add_model(report, population, progress)
+
+
+def _add_model(report: Report, population: Population, progress: Progress) -> None:
+    model, scores, dimensions = population.model, population.scores, population.scores.dimensions
+    rows = []
+    for one, share in zip(model.structures, shares_of(model)):
+        ranges = " × ".join(figure(value) for value in one.ranges[:dimensions])
+        angles = ", ".join(f"{value:g}°" for value in one.angles[: 1 if dimensions == 2 else 3])
+        geometry = ["", ""] if one.shape == "nugget" else [ranges, angles]
+        rows.append([one.shape, *geometry, round(100 * share, 1), *np.diag(one.sill).round(12)])
+    angle = "Azimuth" if dimensions == 2 else "Azimuth, dip, rake"
+    report.table(
+        ["Structure", "Ranges", angle, "Share (%)", *(f"Sill {name}" for name in scores.names)],
+        rows,
+    )
+    directions = telling_directions(model, dimensions)
+    lag = telling_lag(scores, model)
+    variograms = experimental_variograms(
+        scores, lag, None, directions, progress.muted(), QUICK_PAIRS
+    )
+    kinds = (
+        "Direct and cross variograms"
+        if 1 < len(scores.names) <= MOST_IN_MATRIX
+        else "Direct variograms"
+    )
+    report.figure(
+        variogram_matrix(scores.names, variograms, model, dimensions),
+        f"{kinds} of the samples (points; hollow with fewer than 30 pairs) and of the model "
+        "(lines).",
+    )

@@ -1,0 +1,68 @@
+"""Report sections on maps and realizations."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...engine.core.progress import Progress
+from ...engine.core.wording import figure
+from ...engine.population.modeling import Population
+from ...engine.results.record import RecordedStack
+from ...engine.validation.checks import check_means
+from ...engine.validation.statistics import draw_from, realization_moments, sample_moments
+from ..charts.distributions import histograms
+from ..charts.maps import band_maps
+from ..page import Report
+from .modeling import pooled, titles_of
+
+_MOST_MAPS = 12
+_MOST_COMPARED = 20
+
+
+def add_maps(
+    report: Report, stack: RecordedStack, case: int | str, points: np.ndarray, caption: str
+) -> None:
+    grid = stack.grid
+    numbers = [number for number, band in enumerate(stack.bands) if band.case == case]
+    if len(numbers) > _MOST_MAPS:
+        caption += f" The first {_MOST_MAPS} of {len(numbers)} variables."
+    size = f"{figure(grid.east - grid.west)} by {figure(grid.north - grid.south)}"
+    maps = band_maps([(stack, number) for number in numbers[:_MOST_MAPS]], points)
+    report.figure(maps, f"{caption} North is up; each map is {size}.")
+
+
+def add_histograms(
+    report: Report, stack: RecordedStack, populations: Sequence[Population], progress: Progress
+) -> None:
+    count = len(stack.variables)
+    _, values, weights = pooled(populations)
+    values, weights = values[:, :count], weights[:, :count]
+    draw = draw_from(stack, progress.muted(), _MOST_COMPARED)
+    report.section(
+        "Realizations against the samples",
+        f"The first {len(draw.cases)} realizations, in {draw.values.shape[2]:,} cells drawn at "
+        'random, beside the declustered samples. "Check realizations" goes further.',
+    )
+    titles = titles_of(stack.variables, stack.total)
+    expected, found = sample_moments(values, weights), realization_moments(draw.values).averaged()
+    report.table(
+        [
+            "Variable",
+            "Mean of samples",
+            "Mean of realizations",
+            "Deviation of samples",
+            "Deviation of realizations",
+        ],
+        zip(titles, expected.mean, found.mean, expected.deviation, found.deviation),
+    )
+    verdict = check_means(stack.variables, values, weights, draw.values)
+    if verdict.holds:
+        report.verdict(True, verdict.text)
+    else:
+        progress.warn(verdict.text)
+    report.figure(
+        histograms(titles, values, weights, draw.values),
+        "Histograms of the samples and of single realizations.",
+    )
