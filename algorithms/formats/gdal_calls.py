@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from ...engine.core.errors import CodasimError
 from ...engine.space.grid import Grid
 
 DISK_REMEDY = "Check the free disk space."
+_SHARED_OPTIONS = threading.RLock()
 
 
 @contextmanager
@@ -45,6 +47,21 @@ def suppressed_gdal_messages() -> Iterator[None]:
         yield
     finally:
         gdal.PopErrorHandler()
+
+
+@contextmanager
+def gdal_options(options: Mapping[str, str]) -> Iterator[None]:
+    """Set configuration options inside the block, and restore them after it."""
+    with ExitStack() as undo:
+        if hasattr(gdal, "SetThreadLocalConfigOption"):
+            read, write = gdal.GetThreadLocalConfigOption, gdal.SetThreadLocalConfigOption
+        else:  # GDAL 3.3 can only set them for all threads, so ours take turns
+            read, write = gdal.GetConfigOption, gdal.SetConfigOption
+            undo.enter_context(_SHARED_OPTIONS)
+        for key, value in options.items():
+            undo.callback(write, key, read(key, None))
+            write(key, value)
+        yield
 
 
 def geotransform(grid: Grid) -> tuple[float, ...]:

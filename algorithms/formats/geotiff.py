@@ -15,7 +15,7 @@ from ...engine.core.errors import InputError
 from ...engine.results.record import Record
 from ...engine.space.grid import Grid
 from ...engine.space.stack import EVERYWHERE, Band, bands_of
-from .gdal_calls import DISK_REMEDY, gdal_errors, geotransform
+from .gdal_calls import DISK_REMEDY, gdal_errors, gdal_options, geotransform
 from .metadata import metadata_of
 from .stored import StoredStack
 
@@ -31,14 +31,9 @@ class RasterStack(StoredStack):
         self, path: str, crs: QgsCoordinateReferenceSystem, names: Sequence[str] = ()
     ) -> None:
         self._what = f'Raster "{Path(path).name}" could not be read'
-        direct = gdal.GetThreadLocalConfigOption("GTIFF_DIRECT_IO", None)
-        gdal.SetThreadLocalConfigOption("GTIFF_DIRECT_IO", "YES")
-        try:
-            with gdal_errors(self._what):
-                self._dataset = gdal.Open(path)
-                raw = [self._dataset.GetRasterBand(i + 1) for i in range(self._dataset.RasterCount)]
-        finally:
-            gdal.SetThreadLocalConfigOption("GTIFF_DIRECT_IO", direct)
+        with gdal_options({"GTIFF_DIRECT_IO": "YES"}), gdal_errors(self._what):
+            self._dataset = gdal.Open(path)
+            raw = [self._dataset.GetRasterBand(i + 1) for i in range(self._dataset.RasterCount)]
         west, dx, turn, north, shear, dy = self._dataset.GetGeoTransform()
         if turn or shear or dx <= 0 or dy >= 0 or not raw:
             raise InputError("It is not a north-up raster with bands. Warp it to one first.")
