@@ -1,37 +1,62 @@
-"""The numerical engine: arrays and small frozen dataclasses in and out.
+"""Compositional geostatistics on DataFrames and arrays, from a table to tonnes, without QGIS.
 
 The names exported here are the public interface, and stay from release to release. scipy and
 pandas are imported inside functions throughout, so that loading the plugin stays quick.
 """
 
-from .api.simulation import simulate_compositions, to_frame
+from .api.drillholes import composite, desurvey, drillhole_problems
+from .api.kriging import cokrige, krige_compositions
+from .api.result import FittedModel, Result, to_frame, to_xarray
+from .api.samples import DataRules
+from .api.simulation import cosimulate, simulate_compositions
+from .api.summaries import etype, summarize
+from .api.tables import read_table
+from .api.tonnage import grade_tonnage
+from .api.validation import CrossValidation, cross_validate
+from .api.variography import fit_model, variogram
 from .composition.logratio import aitchison_distance, closure, clr, clr_inverse, ilr, ilr_inverse
 from .composition.partition import contrast_matrix, parse_partition, principal_partition
 from .core.compute import Compute
 from .core.errors import CanceledError, CodasimError, InputError
 from .core.progress import Progress
-from .results.summaries import etype
 from .space.grid import Grid, grid_around, grid_over
 
 __all__ = [
     "CanceledError",
     "CodasimError",
     "Compute",
+    "CrossValidation",
+    "DataRules",
+    "FittedModel",
     "Grid",
     "InputError",
     "Progress",
+    "Result",
     "aitchison_distance",
     "closure",
     "clr",
     "clr_inverse",
+    "cokrige",
+    "composite",
     "contrast_matrix",
+    "cosimulate",
+    "cross_validate",
+    "desurvey",
+    "drillhole_problems",
     "etype",
+    "fit_model",
+    "grade_tonnage",
     "grid_around",
     "grid_over",
     "ilr",
     "ilr_inverse",
+    "krige_compositions",
     "parse_partition",
     "principal_partition",
+    "read_table",
     "simulate_compositions",
+    "summarize",
     "to_frame",
+    "to_xarray",
+    "variogram",
 ]

@@ -1,1 +1,5 @@
-"""Charts and HTML reports. They need matplotlib, and no QGIS."""
+"""Charts and HTML reports. They need matplotlib (the extra ``plot``), and no QGIS."""
+
+from .notebook import plot, save_report
+
+__all__ = ["plot", "save_report"]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import base64
-import io
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from html import escape
@@ -15,6 +14,7 @@ from .. import __version__
 from ..engine.core.progress import Progress
 from ..engine.core.wording import figure
 from ..engine.results.record import Record
+from .charts.canvas import png_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -34,7 +34,6 @@ figure { margin: 1rem 0; break-inside: avoid } img { max-width: 100% }
 .warning { background: #fff6e5; border-color: #e08a00 }
 .holds { background: #edf7ee; border-color: #2e8540 }
 """
-_DPI = 110
 _NUMBERS = (int, float, np.integer, np.floating)
 
 
@@ -98,9 +97,7 @@ class Report:
 
     def figure(self, chart: Figure, caption: str) -> None:
         self._progress.check()
-        image = io.BytesIO()
-        chart.savefig(image, format="png", dpi=_DPI, metadata={"Software": None})
-        source = base64.b64encode(image.getvalue()).decode()
+        source = base64.b64encode(png_of(chart)).decode()
         self._parts.append(
             f'<figure><img alt="{escape(caption)}" src="data:image/png;base64,{source}">'
             f"<figcaption>{escape(caption)}</figcaption></figure>"

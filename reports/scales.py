@@ -30,7 +30,10 @@ CATEGORIES: dict[str, Mapping[int, tuple[str, str]]] = {
 
 @dataclass(frozen=True)
 class Look:
-    """center makes the scale diverge from a value; unit overrides the file's."""
+    """How an output is colored, where its values do not say.
+
+    center makes the scale diverge from a value; unit overrides the file's.
+    """
 
     center: float | None = None
     unit: str | None = None
@@ -38,7 +41,10 @@ class Look:
 
 @dataclass(frozen=True)
 class Scale:
-    """open_ends say whether values go on below low and above high."""
+    """Colors from a low to a high value, or for named codes.
+
+    open_ends say whether values go on below low and above high.
+    """
 
     low: float
     high: float

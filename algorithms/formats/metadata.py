@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any, Callable, NamedTuple
 
+from ... import __version__
 from ...engine.composition.basis import basis_from_document
 from ...engine.core.errors import InputError
 from ...engine.covariance.modelfile import models_from_document, models_to_document
@@ -73,6 +74,7 @@ def metadata_of(record: Record) -> dict[str, str]:
         value = getattr(record, coding.attribute)
         if value not in (None, "", ()):
             metadata[key] = coding.encode(value)
+    metadata["CODASIM_VERSION"] = record.version or __version__
     if record.history:
         metadata["PARAMETERS"] = _json(record.history[-1].parameters)
     return metadata

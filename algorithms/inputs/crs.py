@@ -11,6 +11,7 @@ from qgis.core import (
 )
 
 from ...engine.core.errors import InputError
+from ...engine.space.samples import like_degrees, seem_degrees
 from ..framework.run import Run
 from ..framework.stubs import METERS, ProjectionError
 
@@ -38,7 +39,7 @@ def distorts(crs: QgsCoordinateReferenceSystem) -> bool:
 def transform_between(
     run: Run, source: QgsCoordinateReferenceSystem, target: QgsCoordinateReferenceSystem, name: str
 ) -> QgsCoordinateTransform | None:
-    """None where coordinates stay as they are."""
+    """The transform from one CRS to another, or None where coordinates stay as they are."""
     if source.isValid() != target.isValid():
         run.progress.warn(
             f'Only one of "{name}" and the main input has a CRS, so both are taken to share '
@@ -81,17 +82,13 @@ def projection_error(
     )
 
 
-def _like_degrees(points: np.ndarray) -> np.ndarray:
-    return (np.abs(points[np.isfinite(points[:, 0]), :2]) <= [360, 90]).all(axis=1)
-
-
 def true_crs(
     run: Run, crs: QgsCoordinateReferenceSystem, points: np.ndarray, name: str
 ) -> QgsCoordinateReferenceSystem:
     """Some formats cannot say that they have no CRS, and claim degrees instead."""
     if crs.description().startswith("Undefined"):
         return QgsCoordinateReferenceSystem()
-    plausible = _like_degrees(points)
+    plausible = like_degrees(points)
     if crs.isValid() and crs.isGeographic() and plausible.sum() < 0.9 * len(plausible):
         run.progress.warn(
             f'"{name}" is marked as {crs_name(crs)}, but its coordinates are not degrees, so they '
@@ -123,12 +120,7 @@ def working_crs(
         )
     else:
         chosen = crs
-        if (
-            not crs.isValid()
-            and len(points)
-            and _like_degrees(points).all()
-            and np.ptp(points, axis=0).max() < 5
-        ):
+        if not crs.isValid() and seem_degrees(points):
             run.progress.warn(
                 f'If the coordinates of "{name}" are degrees, set its CRS and run again.'
             )

@@ -133,7 +133,10 @@ def _number_or_raster(
 
 
 def read_deposit(run: Run, stack: StoredStack, variable: str, relative: bool = False) -> Deposit:
-    """relative is for uses in which only ratios of tonnes count, so nothing needs to be given."""
+    """The grades with their thickness, density and units.
+
+    relative is for uses in which only ratios of tonnes count, so nothing needs to be given.
+    """
     tell = run.progress.muted() if relative else run.progress
     stack.require_grades()
     if distorts(stack.crs):

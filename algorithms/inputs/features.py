@@ -54,7 +54,10 @@ def number_format(run: Run) -> NumberFormat:
 
 
 class Features(Table):
-    """points is (rows, 3), NaN where there is no point or no Z. Each point has a row."""
+    """The features of a layer, as a table with a point for each row.
+
+    points is (rows, 3), NaN where there is no point or no Z. Each point has a row.
+    """
 
     nouns = ("layer", "field", "feature")
     unplaced = "the geometry is empty"

@@ -13,15 +13,20 @@ from ...engine.core.errors import InputError
 from ...engine.core.wording import counted, figure
 from ...engine.simulation.sequential import most_cells
 from ...engine.space.coverage import footprint, near_samples
-from ...engine.space.grid import MOST_CELLS, Grid, grid_around, grid_over, refuse_oversize
+from ...engine.space.grid import (
+    BYTES_PER_CELL,
+    MOST_CELLS,
+    Grid,
+    grid_around,
+    grid_over,
+    refuse_oversize,
+)
 from ..formats.geotiff import MOST_BANDS
 from ..framework import parameters as p
 from ..framework.run import Run
 from .crs import crs_name, distorts
 from .polygons import burn, read_shapes
 from .rasters import open_surface, values_at
-
-_BYTES_PER_CELL = 20  # held for every cell of the box, active or not
 
 
 def map_parameters() -> list[p.Parameter]:
@@ -200,7 +205,7 @@ def _refuse_oversize(run: Run, grid: Grid, variables: int, realizations: int) ->
     limited = any(map(run.given, ("BOUNDARY", "MAX_DISTANCE", "TOP", "BOTTOM"))) or not realizations
     memory = run.compute.memory
     in_memory = min(
-        MOST_CELLS, memory // _BYTES_PER_CELL if limited else most_cells(variables, memory)
+        MOST_CELLS, memory // BYTES_PER_CELL if limited else most_cells(variables, memory)
     )
     if free / each < in_memory:
         need = (

@@ -146,10 +146,19 @@ def simulation_parameters(realizations: int = 100) -> list[p.Parameter]:
 
 
 def read_modeling(run: Run, transform: str = "none") -> Modeling:
-    """transform applies to algorithms that do not offer the choice."""
+    """How the samples are to be modeled.
+
+    transform applies to algorithms that do not offer the choice.
+    """
     models = read_models(run.path("MODEL")) if run.given("MODEL") else None
     transform = run.choice("TRANSFORM", TRANSFORMS) if run.offers("TRANSFORM") else transform
-    return Modeling(transform, models, run.text("SBP"), run.flag("DECLUSTER", True))
+    return Modeling(
+        transform,
+        models,
+        run.text("SBP"),
+        run.flag("DECLUSTER", True),
+        balances_of=run.record.basis,
+    )
 
 
 def read_populations(run: Run, samples: Samples, progress: Progress) -> list[Population]:

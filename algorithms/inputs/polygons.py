@@ -72,7 +72,7 @@ def burn(geometries: Sequence[QgsGeometry], codes: Sequence[int], grid: Grid) ->
 def codes_at(
     geometries: Sequence[QgsGeometry], codes: Sequence[int], points: np.ndarray
 ) -> np.ndarray:
-    """The same for (n, 2 or 3) points."""
+    """For each of (n, 2 or 3) points, the code of the last polygon that holds it, or -1."""
     result = np.full(len(points), -1)
     for geometry, code in zip(geometries, codes):
         engine = certain(QgsGeometry.createGeometryEngine(geometry.constGet()))

@@ -22,7 +22,10 @@ from .features import Features, read_features
 
 @dataclass(frozen=True, eq=False)
 class SampleLayer(SampleTable):
-    """crs is the one that the samples were projected to."""
+    """A point layer, and the samples that were read from it.
+
+    crs is the one that the samples were projected to.
+    """
 
     features: Features
     crs: QgsCoordinateReferenceSystem
@@ -34,7 +37,10 @@ def read_composition(
     parameter: str = "INPUT",
     like: tuple[Sequence[str], float] | None = None,
 ) -> SampleLayer:
-    """use_z of None uses Z where the points have it. like is the parts and total to match."""
+    """The chosen parts of a point layer, as closed compositions.
+
+    use_z of None uses Z where the points have it. like is the parts and total to match.
+    """
     features, names = read_features(run, parameter), run.fields("PARTS")
     total, rest = run.number("TOTAL") or None, run.choice("REST", REST_RULES)
     if like is not None:
@@ -72,6 +78,8 @@ def read_fields(
     features = read_features(run, parameter)
     intake, crs = _intake(run, features, use_z, parameter)
     found = intake.fields(names or run.fields("FIELDS"))
+    if parameter == "INPUT":
+        run.record.basis = found.basis
     return SampleLayer(**vars(found), features=features, crs=crs)
 
 
@@ -95,7 +103,7 @@ def read_either(run: Run, use_z: bool | None = False) -> SampleLayer:
 def _intake(
     run: Run, features: Features, use_z: bool | None, parameter: str
 ) -> tuple[Intake, QgsCoordinateReferenceSystem]:
-    """With the CRS that distances are measured in."""
+    """Project the points, ready to be read. Also returns the CRS that they are now in."""
     if use_z and not features.has_z:
         raise InputError(
             f'Layer "{features.name}" has no Z values, which 3D needs. Use points with Z, as '

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...engine.composition.basis import choose_basis
+from ...engine.composition.basis import BASIS_FIELD, choose_basis
 from ..base import Algorithm
 from ..framework import parameters as p
 from ..framework.run import Run
@@ -21,7 +21,8 @@ class Ilr(Algorithm):
         Turns the parts of a composition into isometric log-ratio balances, ilr1, ilr2 and so on,
         which ordinary geostatistics can be applied to.
 
-        Keep the basis file: "Back-transform balances" needs it to return to parts.
+        The field ilr_basis says what they are balances of. Models and rasters made from the layer
+        carry it on, so that "Back-transform balances" can return to parts.
     """
     texts = (("BALANCES", "Names of the balance fields"),)
 
@@ -40,7 +41,11 @@ class Ilr(Algorithm):
         write_ledger(run, layer)
         basis = choose_basis(layer.samples, run.text("SBP"), run.progress)
         balances = basis.to_balances(layer.rows.values)
-        write_beside(run, "OUTPUT", layer.features, layer.kept, dict(zip(basis.names, balances.T)))
+        columns = {
+            **dict(zip(basis.names, balances.T)),
+            BASIS_FIELD: np.full(len(balances), basis.to_text(), object),
+        }
+        write_beside(run, "OUTPUT", layer.features, layer.kept, columns)
         ranges = np.percentile(balances, [0, 100], axis=0).T
         write_document(run, "BASIS", replace(basis, ranges=ranges).to_document())
         run.results["BALANCES"] = ";".join(basis.names)

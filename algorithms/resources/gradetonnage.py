@@ -5,39 +5,17 @@ from dataclasses import replace
 import numpy as np
 
 from ...engine.core.errors import InputError
-from ...engine.resources.assumptions import warn_beyond_whole, warn_of_footprint
-from ...engine.resources.gradetonnage import Curves, default_cutoffs, grade_tonnage
+from ...engine.resources.assumptions import checked_cutoffs, warn_of_footprint
+from ...engine.resources.gradetonnage import Curves, tonnage_curves
 from ...engine.results.summaries import require_same_grid
-from ...engine.space.stack import survey
 from ...engine.tables.units import unit_name
-from ...reports.charts.tonnage import tonnage_chart
-from ...reports.page import Report
+from ...reports.tonnage import tonnage_report
 from ..base import Algorithm
 from ..framework import parameters as p
 from ..framework.run import Run
 from ..inputs import deposits, rasters
 from ..outputs.reports import write_report
 from ..outputs.vectors import write_layer
-
-_ORE = {
-    "cutoff": "Cut-off",
-    "ore_mean": "Ore (t)",
-    "ore_q10": "q10",
-    "ore_q50": "q50",
-    "ore_q90": "q90",
-    "grade_mean": "Mean grade",
-}
-_CONTAINED = {
-    "contained_etype": "Contained, E-type",
-    "contained_mean": "Contained, mean",
-    "contained_geomean": "Contained, geometric mean",
-}
-_COMPARED = {
-    "ore_other": "Other ore (t)",
-    "ore_difference": "Difference",
-    "contained_other": "Other contained (t)",
-    "contained_difference": "Difference",
-}
 
 
 class GradeTonnage(Algorithm):
@@ -90,13 +68,9 @@ class GradeTonnage(Algorithm):
         if run.destination("BY_POLYGON") and not polygons:
             raise InputError("A table by polygon needs polygons. Choose them.")
         deposit = deposits.read_deposit(run, stack, variable)
-        cutoffs = run.numbers("CUTOFFS") or default_cutoffs(
-            survey(stack, [stack.number(variable, case) for case in stack.cases[:5]])[0]
-        )
-        if run.given("CUTOFFS"):
-            warn_beyond_whole(stack, f"The cut-off {max(cutoffs):g}", max(cutoffs), run.progress)
+        cutoffs = checked_cutoffs(stack, variable, run.numbers("CUTOFFS"), run.progress)
         middle = 0.45 if run.given("OTHER") else 0.9
-        curves = grade_tonnage(
+        curves = tonnage_curves(
             deposit,
             variable,
             cutoffs,
@@ -115,7 +89,7 @@ class GradeTonnage(Algorithm):
                     f'"{other.name}" is in {unit_name(other.part_of)}, and the input in '
                     f"{unit_name(deposit.whole)}. Use one unit."
                 )
-            second = grade_tonnage(
+            second = tonnage_curves(
                 replace(deposit, grades=other),
                 other.variable(variable),
                 cutoffs,
@@ -130,7 +104,11 @@ class GradeTonnage(Algorithm):
         zones = _by_polygon(curves, polygons[0]) if polygons else {}
         write_layer(run, "BY_POLYGON", zones)
         if run.destination("REPORT"):
-            _report(run, curves, tables, zones, above)
+            unit = unit_name(curves.whole)
+            report = tonnage_report(
+                tables, variable, unit, above, deposit.count, run.progress, zones
+            )
+            write_report(run, report)
 
 
 def _by_polygon(curves: Curves, names: list[str]) -> dict[str, np.ndarray]:
@@ -140,35 +118,3 @@ def _by_polygon(curves: Curves, names: list[str]) -> dict[str, np.ndarray]:
         "polygon": labels,
         **{key: np.concatenate([table[key] for table in tables]) for key in tables[0]},
     }
-
-
-def _report(
-    run: Run,
-    curves: Curves,
-    tables: dict[str, dict[str, np.ndarray]],
-    zones: dict[str, np.ndarray],
-    above: bool,
-) -> None:
-    table, unit = next(iter(tables.values())), unit_name(curves.whole)
-    report = Report(f"Grade-tonnage curves: {curves.variable}", run.progress)
-    report.paragraph(
-        f"Ore is where {curves.variable} is at or {'above' if above else 'below'} the cut-off, in "
-        f"each of {len(curves.sums):,} realizations. Grades are in {unit}."
-    )
-    shown = tables if len(tables) > 1 else {"": table}
-    report.figure(
-        tonnage_chart(shown, curves.variable, unit),
-        "Lines are means. Bands hold the middle 80% of the realizations.",
-    )
-    report.columns(table, {**_ORE, **_CONTAINED})
-    others = {key: key.removesuffix("_grade") for key in table if key.endswith("_grade")}
-    if others:
-        report.section("The other grades in that ore")
-        report.columns(table, {"cutoff": "Cut-off", **others})
-    if len(tables) > 1:
-        report.section("Against the other approach", "Differences are the input minus the other.")
-        report.columns(table, {"cutoff": "Cut-off", "ore_mean": "Ore (t)", **_COMPARED})
-    if zones:
-        report.section("By polygon")
-        report.columns(zones, {"polygon": "Polygon", **_ORE, "contained_mean": "Contained (t)"})
-    write_report(run, report)

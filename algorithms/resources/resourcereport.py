@@ -137,7 +137,7 @@ def _slice_height(run: Run, stack: StoredStack, roof: Stack | None) -> float | N
         return run.real("SLICE")
     if grid.dz is not None:
         return grid.dz * pieces_needed(grid.levels, 12)
-    elevations = survey(roof, [0])[0]
+    elevations = survey(roof, [0])[0] if roof else np.zeros(0)
     return round_number(max(float(np.ptp(elevations)) / 12 if len(elevations) else 0, 1))
 
 

@@ -2,7 +2,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...engine.composition.basis import Basis, read_basis
+from ...engine.composition.basis import Basis, read_basis, require_same_balances
+from ...engine.core.errors import InputError
 from ...engine.core.wording import figure
 from ...engine.results.summaries import back_transformed
 from ...engine.space.stack import survey
@@ -22,19 +23,32 @@ class BackTransform(Algorithm):
     def parameters(self) -> list[p.Parameter]:
         return [
             *rasters.stack_input("Balances", "Realizations or estimates of ilr1, ilr2 and so on."),
-            p.file("BASIS", "Basis file", 'The file that "Balances (ilr)" wrote.', optional=False),
+            p.file(
+                "BASIS",
+                "Basis file",
+                'The file that "Balances (ilr)" wrote. Empty: the basis that the raster carries.',
+            ),
             p.raster_output("OUTPUT", "Parts", "The same realizations or estimates, as parts."),
         ]
 
     def execute(self, run: Run) -> None:
-        stack, basis = rasters.open_stack(run), read_basis(run.path("BASIS"))
+        stack = rasters.open_stack(run)
+        carried = stack.record.basis
+        basis = read_basis(run.path("BASIS")) if run.given("BASIS") else carried
+        if basis is None:
+            raise InputError(
+                f'"{stack.name}" does not carry its basis. Choose the basis file that "Balances '
+                '(ilr)" wrote.'
+            )
+        require_same_balances(basis, carried, "basis file")
         stream = back_transformed(stack, basis, run.progress)
-        _warn_if_foreign(run, stack, basis)
+        if carried is None:
+            _warn_if_foreign(run, stack, basis)
         write_stream(run, stream, stack.crs)
 
 
 def _warn_if_foreign(run: Run, stack: StoredStack, basis: Basis) -> None:
-    """Every basis calls its balances ilr1, ilr2 and so on, so only their values can tell."""
+    """Where a raster does not carry its basis, only the values can show a wrong one."""
     if basis.ranges is None:
         return
     for name, (low, high) in zip(basis.names, basis.ranges):

@@ -62,8 +62,6 @@ class Summarize(Algorithm):
                 "These are not the parts of a composition, so the E-type is the arithmetic mean."
             )
         quantiles = run.numbers("QUANTILES")
-        if 0 < max(quantiles, default=0) < 1:
-            run.progress.warn("Quantiles are in percent: the median is 50, not 0.5.")
         write_stream(
             run,
             summarize(stack, quantiles, cutoff, run.compute, run.progress),

@@ -34,6 +34,4 @@ class Cokrige(Algorithm):
         targets = kriging.read_targets(run)
         layer = samples.read_fields(run, kriging.use_z(run, targets))
         write_ledger(run, layer)
-        kriging.estimate(
-            run, layer, targets, "Cokriged fields", "Estimates are smoother than reality."
-        )
+        kriging.estimate(run, layer, targets)

@@ -1,8 +1,7 @@
 from __future__ import annotations
 
 from ...engine.simulation.job import Simulation
-from ...reports.page import Report
-from ...reports.sections import modeling, results
+from ...reports.jobs import fields_report
 from ..base import Algorithm
 from ..framework import parameters as p
 from ..framework.run import Run
@@ -59,12 +58,4 @@ class Cosimulate(Algorithm):
         )
         write_models(run, "OUTPUT_MODEL", populations)
         if run.destination("REPORT"):
-            report = Report("Co-simulated fields", run.progress)
-            report.section("Maps")
-            results.add_maps(
-                report, stack, 1, data.coordinates, f"Realization 1 of {how.realizations:,}."
-            )
-            modeling.add_samples(report, layer, populations)
-            modeling.add_models(report, populations, progress)
-            results.add_histograms(report, stack, populations, progress)
-            write_report(run, report)
+            write_report(run, fields_report(stack, layer, populations, progress))

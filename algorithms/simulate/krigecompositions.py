@@ -34,8 +34,4 @@ class KrigeCompositions(Algorithm):
         targets = kriging.read_targets(run)
         layer = samples.read_composition(run, kriging.use_z(run, targets))
         write_ledger(run, layer)
-        meaning = (
-            "The back-transformed estimate is a center, not an expected "
-            "grade: for tonnages, simulate."
-        )
-        kriging.estimate(run, layer, targets, "Kriged compositions", meaning)
+        kriging.estimate(run, layer, targets)

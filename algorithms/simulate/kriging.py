@@ -6,12 +6,10 @@ import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
 from ...engine.core.errors import InputError
-from ...engine.core.wording import counted
 from ...engine.estimation.estimator import Estimator, KrigingOptions
 from ...engine.space.samples import Samples
 from ...engine.space.stack import ESTIMATE, VARIANCE
-from ...reports.page import Report
-from ...reports.sections import modeling, results
+from ...reports.jobs import kriging_report
 from ..framework import parameters as p
 from ..framework.run import Run
 from ..inputs import domains, grids, options
@@ -86,9 +84,7 @@ def use_z(run: Run, targets: Features | None) -> bool | None:
     )
 
 
-def estimate(
-    run: Run, layer: SampleLayer, targets: Features | None, title: str, meaning: str
-) -> None:
+def estimate(run: Run, layer: SampleLayer, targets: Features | None) -> None:
     progress, crs = run.progress, layer.crs
     data = domains.with_collocated(run, layer.samples, crs)
     mapping = bool(run.destination("OUTPUT") or run.destination("VARIANCE"))
@@ -102,7 +98,7 @@ def estimate(
         if mapping or is_block
         else None
     )
-    block = tuple(np.abs(grid.steps[: grid.dimensions])) if grid is not None and is_block else None
+    block = grid.cell_sizes if grid is not None and is_block else None
     how = KrigingOptions(run.choice("METHOD", (False, True)), options.read_search(run, data), block)
     populations = options.read_populations(run, data, progress.span(0, 0.1))
     write_models(run, "OUTPUT_MODEL", populations)
@@ -132,18 +128,7 @@ def estimate(
             ),
         )
     if run.destination("REPORT"):
-        report = Report(title, run.progress)
-        report.paragraph(
-            f"{'Simple' if how.simple else 'Ordinary'} {'block' if block else 'point'} cokriging. "
-            f"{meaning}"
-        )
-        if stacks:
-            report.section("Maps")
-            results.add_maps(report, stacks[0], ESTIMATE, data.coordinates, "Estimates.")
-            results.add_maps(report, stacks[1], VARIANCE, data.coordinates, "Cokriging variance.")
-        modeling.add_samples(report, layer, populations)
-        modeling.add_models(report, populations, progress)
-        write_report(run, report)
+        write_report(run, kriging_report(stacks, how, layer, populations, progress))
 
 
 def _in_plan(data: Samples) -> Samples:
@@ -170,21 +155,12 @@ def _at_targets(
             f'Layer "{targets.name}" has no Z values, which estimates in a block model need.'
         )
     points = reprojected(run, targets.points, targets.crs, crs, targets.name)[:, : data.dimensions]
-    usable, collocated = np.isfinite(points).all(axis=1), np.zeros(len(points))
+    usable, collocated = np.isfinite(points).all(axis=1), None
     if run.given("COLLOCATED"):
+        collocated = np.full(len(points), np.nan)
         collocated[usable] = domains.collocated_at(run, points[usable], crs)
         usable &= ~np.isnan(collocated)
-    if not usable.all():
-        lacking = counted(int((~usable).sum()), "target")
-        run.progress.warn(f"No estimate for {lacking} without a geometry or a secondary value.")
+        collocated = collocated[usable]
     zones = domains.read_zones(run, data, crs, points[usable])
-    known = collocated[usable] if run.given("COLLOCATED") else None
-    found = np.full((len(points), len(estimator.variables) + len(estimator.modeled)), np.nan)
-    found[usable] = np.hstack(
-        estimator.at_points(points[usable], run.progress.span(0.1, 0.2), zones, known)
-    )
-    names = [
-        *estimator.variables,
-        *(f"{name}_variance" for name in estimator.modeled if data.total is None),
-    ]
-    write_beside(run, "OUTPUT_POINTS", targets, range(len(points)), dict(zip(names, found.T)))
+    columns = estimator.columns_at(points, usable, run.progress.span(0.1, 0.2), zones, collocated)
+    write_beside(run, "OUTPUT_POINTS", targets, range(len(points)), columns)

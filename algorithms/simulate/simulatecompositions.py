@@ -1,11 +1,9 @@
 from __future__ import annotations
 
-from ...engine.core.wording import figure
-from ...engine.results.summaries import DEVIATION, summarize
+from ...engine.results.summaries import summarize
 from ...engine.simulation.job import Simulation
 from ...engine.space.stack import ETYPE
-from ...reports.page import Report
-from ...reports.sections import modeling, results
+from ...reports.jobs import composition_report
 from ..base import Algorithm
 from ..framework import parameters as p
 from ..framework.run import Run
@@ -88,24 +86,8 @@ class SimulateCompositions(Algorithm):
         )
         if reporting:
             progress.status("Writing the report")
-            report = Report("Simulated compositions", run.progress)
-            report.paragraph(
-                f"{how.realizations:,} realizations of {', '.join(data.names)} on "
-                f"{grid.describe()}, from {len(data):,} samples. In every cell the parts sum to "
-                f"{figure(total)}, to within {max(high - total, total - low):.0e}."
+            error = max(high - total, total - low)
+            report = composition_report(
+                stack, summaries[0], summaries[1], error, layer, populations, progress
             )
-            report.section("Maps")
-            points = data.coordinates
-            results.add_maps(
-                report, summaries[0], ETYPE, points, "E-type: the center of all realizations."
-            )
-            results.add_maps(
-                report, stack, 1, points, "Realization 1: one of the equally likely outcomes."
-            )
-            results.add_maps(
-                report, summaries[1], DEVIATION, points, "Standard deviation over the realizations."
-            )
-            modeling.add_samples(report, layer, populations)
-            modeling.add_models(report, populations, progress)
-            results.add_histograms(report, stack, populations, progress)
             write_report(run, report)

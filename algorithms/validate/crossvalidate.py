@@ -2,13 +2,16 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...engine.composition.logratio import aitchison_distance, center
 from ...engine.estimation.estimator import KrigingOptions
-from ...engine.validation.crossvalidation import SCHEMES, Validation, folds_for, logit, validate
-from ...reports.charts.maps import point_maps
-from ...reports.page import Report
-from ...reports.sections import modeling
-from ...reports.sections import validation as sections
+from ...engine.validation.crossvalidation import (
+    SCHEMES,
+    error_columns,
+    folds_for,
+    logit,
+    residual_columns,
+    validate,
+)
+from ...reports.jobs import validation_report
 from ..base import Algorithm
 from ..framework import parameters as p
 from ..framework.run import Run
@@ -95,24 +98,14 @@ class CrossValidate(Algorithm):
             )
         else:
             tested, targets = layer, data
-            folds = folds_for(data, scheme, run.integer("FOLDS"), run.integer("SEED"))
-            progress.note(
-                f"Scheme: {scheme}. The transform and the model come from all samples, which "
-                "flatters a little."
-            )
+            folds = folds_for(data, scheme, run.integer("FOLDS"), run.integer("SEED"), progress)
         how = KrigingOptions(run.choice("METHOD", (False, True)), options.read_search(run, data))
         populations = options.read_populations(run, data, progress.span(0, 0.3))
         result = validate(populations, targets, folds, how, run.compute, progress.span(0.3, 0.8))
-        columns = {
-            f"{name}_{ending}": values[:, index]
-            for index, name in enumerate(data.names)
-            for ending, values in (("estimate", result.estimates), ("error", result.errors))
-        }
         if data.total is not None:
-            columns["aitchison_distance"] = result.distances
             run.results["MEAN_DISTANCE"] = float(np.nanmean(result.distances))
-        write_beside(run, "OUTPUT", tested.features, tested.first_rows, columns)
-        write_layer(run, "STATISTICS", {"variable": data.names, **sections.error_columns(result)})
+        write_beside(run, "OUTPUT", tested.features, tested.first_rows, residual_columns(result))
+        write_layer(run, "STATISTICS", {"variable": data.names, **error_columns(result)})
         cutoffs = read_cutoffs(run, result)
         rates = np.concatenate([result.rates(index, at) for index, at in cutoffs.items()])
         names = [data.names[index] for index, at in cutoffs.items() for _ in at]
@@ -127,51 +120,4 @@ class CrossValidate(Algorithm):
             },
         )
         if run.destination("REPORT"):
-            report = Report("Cross-validation", run.progress)
-            _add_errors(report, result, data.values, cutoffs)
-            modeling.add_models(report, populations, progress)
-            write_report(run, report)
-
-
-def _add_errors(
-    report: Report, result: Validation, training: np.ndarray, cutoffs: dict[int, np.ndarray]
-) -> None:
-    tested = result.samples
-    titles, errors = modeling.titles_of(tested.names, tested.total), sections.error_columns(result)
-    report.section(
-        "Errors",
-        "Bias is the mean of estimate minus actual. An RMSE as large as the deviation is no "
-        "better than the mean.",
-    )
-    report.table(
-        [
-            "Variable",
-            "Samples",
-            "Mean",
-            "Deviation",
-            "Bias",
-            "RMSE",
-            "Correlation",
-            "In 80% interval (%)",
-        ],
-        zip(titles, *errors.values()),
-    )
-    if tested.total is not None:
-        mean, plain = (
-            np.nanmean(result.distances),
-            aitchison_distance(tested.values, center(training)).mean(),
-        )
-        outcome = "better" if mean < plain else "no better"
-        report.verdict(
-            bool(mean < plain),
-            f"The mean Aitchison distance is {mean:.4g}. The center of the samples alone gives "
-            f"{plain:.4g}, so the model predicts {outcome} than that.",
-        )
-    sections.add_cross_plots(report, {"": result}, titles)
-    report.figure(
-        point_maps(tested.coordinates, result.errors, titles[:12], center=0),
-        "Errors at the samples; red is too high.",
-    )
-    report.section("Correct classification")
-    sections.add_rates(report, {"": result}, titles, cutoffs)
-    sections.add_accuracy(report, result)
+            write_report(run, validation_report(result, populations, cutoffs, progress))

@@ -1,7 +1,6 @@
 from __future__ import annotations
 
-from ...reports.page import Report
-from ...reports.sections import modeling
+from ...reports.jobs import model_report
 from ..base import Algorithm
 from ..framework import parameters as p
 from ..framework.run import Run
@@ -40,7 +39,4 @@ class FitModel(Algorithm):
         populations = options.read_populations(run, layer.samples, run.progress.span(0, 0.8))
         write_models(run, "OUTPUT", populations)
         if run.destination("REPORT"):
-            report = Report("Variogram model", run.progress)
-            modeling.add_models(report, populations, run.progress)
-            modeling.add_samples(report, layer, populations)
-            write_report(run, report)
+            write_report(run, model_report(layer, populations, run.progress))

@@ -1,14 +1,8 @@
 from __future__ import annotations
 
-from typing import Any
-
-import numpy as np
-
-from ...engine.core.errors import InputError
-from ...engine.population.modeling import score
-from ...engine.variography.experimental import Direction, Variogram, experimental_variograms
-from ...reports.charts.variograms import variogram_matrix
-from ...reports.page import Report
+from ...engine.population.modeling import variograms_of
+from ...engine.variography.tabulation import chosen_directions, variogram_table
+from ...reports.jobs import variogram_report
 from ..base import Algorithm
 from ..framework import parameters as p
 from ..framework.run import Run
@@ -77,76 +71,24 @@ class ExperimentalVariogram(Algorithm):
         ]
 
     def execute(self, run: Run) -> None:
-        directions, how = _directions(run), options.read_modeling(run)
+        directions = chosen_directions(
+            run.numbers("AZIMUTHS"),
+            run.numbers("DIPS"),
+            run.real("ANGLE_TOLERANCE"),
+            run.flag("DOWNHOLE"),
+        )
         layer = samples.read_fields(
             run, run.flag("USE_Z") or run.given("DIPS") or run.flag("DOWNHOLE")
         )
         write_ledger(run, layer)
-        data = layer.samples
-        if run.flag("DOWNHOLE") and data.holes is None:
-            raise InputError("Variograms down the hole need the hole id field. Choose it.")
-        scores = (
-            data
-            if how.transform == "none"
-            else score(data, None, how.transform, how, run.progress).scores
+        data, lag, count = (
+            layer.samples,
+            run.number("LAG") or None,
+            run.integer("LAG_COUNT") or None,
         )
-        lag, count = run.number("LAG") or None, run.integer("LAG_COUNT") or None
-        variograms = experimental_variograms(scores, lag, count, directions, run.progress)
-        if variograms[0].classes.thinned:
-            run.progress.note(
-                "There are over 50 million pairs, so the longer lags use a random subset of the "
-                "samples."
-            )
-        if not any(one.classes.pairs.any() for one in variograms):
-            raise InputError(
-                "No pair of samples falls in any class. Use a larger lag or angle tolerance."
-            )
-        write_layer(run, "OUTPUT", _table(scores.names, variograms))
+        variograms = variograms_of(
+            data, options.read_modeling(run), lag, count, directions, run.progress
+        )
+        write_layer(run, "OUTPUT", variogram_table(data.names, variograms))
         if run.destination("REPORT"):
-            report = Report("Experimental variograms", run.progress)
-            chart = variogram_matrix(scores.names, variograms, None, scores.dimensions)
-            report.figure(chart, "Hollow points have fewer than 30 pairs.")
-            write_report(run, report)
-
-
-def _directions(run: Run) -> list[Direction]:
-    azimuths, dips = run.numbers("AZIMUTHS"), run.numbers("DIPS") or [0.0]
-    if run.flag("DOWNHOLE"):
-        if azimuths or run.given("DIPS"):
-            raise InputError("Down the hole takes no azimuths or dips. Run it separately.")
-        return [Direction(downhole=True)]
-    if not azimuths and not run.given("DIPS"):
-        return [Direction()]
-    azimuths = azimuths or [0.0] * len(dips)
-    if len(dips) not in (1, len(azimuths)):
-        raise InputError("Give one dip for all azimuths, or one for each.")
-    return [
-        Direction(*one, run.real("ANGLE_TOLERANCE")) for one in zip(azimuths, dips * len(azimuths))
-    ]
-
-
-def _table(names: tuple[str, ...], variograms: list[Variogram]) -> dict[str, Any]:
-    rows = [
-        (
-            names[i],
-            names[j],
-            azimuth,
-            one.classes.distance[k, i, j],
-            one.classes.gamma[k, i, j],
-            one.classes.pairs[k, i, j],
-            dip,
-        )
-        for one in variograms
-        for azimuth, dip in [
-            (np.nan, np.nan)
-            if one.direction.azimuth is None
-            else (one.direction.azimuth, one.direction.dip)
-        ]
-        for i, j in zip(*np.triu_indices(len(names)))
-        for k in np.flatnonzero(one.classes.pairs[:, i, j])
-    ]
-    return dict(
-        zip(
-            ("variable_1", "variable_2", "azimuth", "distance", "gamma", "pairs", "dip"), zip(*rows)
-        )
-    )
+            write_report(run, variogram_report(data.names, variograms, run.progress))

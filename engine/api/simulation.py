@@ -1,29 +1,30 @@
-"""The main job for people who work with DataFrames."""
+"""Co-simulation of compositions and of plain fields."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from ..composition.preparation import Preparation, prepare_composition
 from ..core.compute import DEFAULT_COMPUTE, Compute
-from ..core.errors import InputError
-from ..core.progress import QUIET, Progress
-from ..covariance.modelfile import models_from_document
+from ..core.progress import Progress
 from ..kriging.search import Search
-from ..population.modeling import Modeling, model_populations
+from ..population.intake import SampleTable
+from ..population.modeling import Modeling
 from ..simulation.job import Simulation
 from ..simulation.sequential import DEFAULT_SEED, SimulationOptions
-from ..space.grid import Grid, grid_around
-from ..space.samples import Samples
-from ..space.stack import ArrayStack, Stack, Stream
-from ..tables.ledger import Ledger
+from ..space.grid import Grid
+from .call import Call
+from .grids import grid_for
+from .result import Inputs, Result
+from .samples import read_samples, rules_of
+from .variography import ModelSource, modeling, populations_of
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def simulate_compositions(
-    frame: Any,
+    frame: pd.DataFrame,
     parts: Sequence[str],
     coordinates: Sequence[str] = ("x", "y"),
     *,
@@ -33,52 +34,128 @@ def simulate_compositions(
     total: float | None = None,
     sbp: str = "",
     transform: str = "normal_scores",
-    model: dict[str, Any] | None = None,
+    model: ModelSource = None,
     realizations: int = 100,
     neighbors: int = 24,
     seed: int = DEFAULT_SEED,
     compute: Compute = DEFAULT_COMPUTE,
-    progress: Progress = QUIET,
-) -> ArrayStack:
-    """Realizations of the parts, in memory: ``.values()`` is (realizations, parts, cells).
+    progress: Progress | None = None,
+    boundary: object = None,
+    max_distance: float | None = None,
+    **rules: Any,
+) -> Result:
+    """Equally likely maps of the parts of a whole, which add up in every cell.
 
-    coordinates names two columns, or three together with a block_height, in a projected system.
-    model is the content of a model file. What was assumed goes to the ``codasim`` logger.
+    Args:
+        frame: The samples, a row each. Text such as "12,5" and "<0.01" is understood.
+        parts: The columns that are parts of one whole.
+        coordinates: Two columns, or three for 3D, in one projected length unit, z upward.
+        grid: A Grid, instead of one around the samples or the boundary.
+        cell_size: In the unit of the coordinates. By default up to about 40,000 cells.
+        block_height: Makes a block model; it goes with three coordinates.
+        total: What the parts are parts of, 100 for %. By default detected.
+        sbp: The partition, as in "-1,1,1;0,-1,1". By default principal balances.
+        transform: "normal_scores", "ppmt" or "none". A model brings its own.
+        model: From fit_model or a result, or a model file or its content. By default fitted.
+        realizations: How many equally likely maps to draw.
+        neighbors: Locations in each neighborhood.
+        seed: The same seed gives the same realizations.
+        compute: The back end, threads, memory and cluster. It changes no result.
+        progress: A Progress, instead of the bar and the ``codasim`` logger.
+        boundary: Polygons in the samples' coordinates, as a GeoJSON file or dict, a shapely shape,
+            or (n, 2) vertices. Cells whose center is outside get NaN.
+        max_distance: Cells farther than this from every sample get NaN.
+        **rules: How rows are read: see DataRules.
+
+    Returns:
+        A Result whose ``values()`` is (realizations, parts, cells), in the unit of the total. If
+        the parts fall short of the total, the last one is "rest".
+
+    >>> holes = read_table("examples/onupi/samples.csv")
+    >>> parts = ["moisture", "ash", "fixed_carbon", "volatile"]
+    >>> result = simulate_compositions(holes, parts, cell_size=100, realizations=3)
+    >>> bool(abs(result.values().sum(axis=1) - 100).max() < 0.001)
+    True
     """
-    points, values = _columns(frame, coordinates), _columns(frame, parts)
-    ledger = Ledger([f"row {label}" for label in frame.index])
-    ledger.leave_out(~np.isfinite(points).all(axis=1), "no coordinates")
-    prepared = prepare_composition(values, parts, Preparation(total), ledger, progress)
-    ledger.tell(progress)
-    kept = ledger.kept
-    samples = Samples(points[kept], prepared.values[kept], prepared.names, prepared.total)
-    models = None if model is None else models_from_document(model)
-    populations = model_populations(
-        samples, Modeling(transform, models, sbp), progress.span(0, 0.2)
-    )
-    options = SimulationOptions(realizations, seed, Search(neighbors))
-    grid = grid or grid_around(samples.coordinates, cell_size, block_height)
-    return Simulation(populations, grid, options).stream(compute, progress.span(0.2, 1)).collect()
+    with Call("simulate_compositions", locals()) as call:
+        how = rules_of(rules)
+        source = read_samples(call, frame, parts, coordinates, how, True, total)
+        where = grid_for(
+            call, source.samples, grid, cell_size, block_height, boundary, max_distance, compute
+        )
+        options = SimulationOptions(realizations, seed, Search(neighbors))
+        return _simulate(
+            call, source, modeling(model, transform, sbp, how), where, options, compute
+        )
 
 
-def to_frame(result: Stack | Stream, case: int | str | None = None) -> Any:
-    """One realization (from 1) or statistic, by default the first, with a row for each cell."""
-    import pandas as pd
+def cosimulate(
+    frame: pd.DataFrame,
+    fields: str | Sequence[str],
+    coordinates: Sequence[str] = ("x", "y"),
+    *,
+    grid: Grid | None = None,
+    cell_size: float | None = None,
+    block_height: float | None = None,
+    boundary: object = None,
+    max_distance: float | None = None,
+    transform: str = "normal_scores",
+    model: ModelSource = None,
+    realizations: int = 100,
+    neighbors: int = 24,
+    seed: int = DEFAULT_SEED,
+    compute: Compute = DEFAULT_COMPUTE,
+    progress: Progress | None = None,
+    **rules: Any,
+) -> Result:
+    """Equally likely maps of any fields, such as thickness, by sequential Gaussian co-simulation.
 
-    stack = result.collect() if isinstance(result, Stream) else result
-    values = stack.values([case or stack.cases[0]])[0].T
-    columns = [*"xyz"[: stack.grid.dimensions], *stack.variables]
-    table = np.column_stack([stack.grid.centers(), values])
-    return pd.DataFrame(table[~np.isnan(values).all(axis=1)], columns=columns)
+    Args:
+        frame: The samples, a row each. Text such as "12,5" and "<0.01" is understood.
+        fields: One or more numeric columns, which may be empty in some rows.
+        coordinates: Two columns, or three for 3D, in one projected length unit, z upward.
+        grid: A Grid, instead of one around the samples or the boundary.
+        cell_size: In the unit of the coordinates. By default up to about 40,000 cells.
+        block_height: Makes a block model; it goes with three coordinates.
+        boundary: Polygons in the samples' coordinates, as a GeoJSON file or dict, a shapely shape,
+            or (n, 2) vertices. Cells whose center is outside get NaN.
+        max_distance: Cells farther than this from every sample get NaN.
+        transform: "normal_scores", "ppmt" or "none". A model brings its own.
+        model: From fit_model or a result, or a model file or its content. By default fitted.
+        realizations: How many equally likely maps to draw.
+        neighbors: Locations in each neighborhood.
+        seed: The same seed gives the same realizations.
+        compute: The back end, threads, memory and cluster. It changes no result.
+        progress: A Progress, instead of the bar and the ``codasim`` logger.
+        **rules: How rows are read: see DataRules.
+
+    Returns:
+        A Result whose ``values()`` is (realizations, fields, cells), in the fields' own units.
+
+    >>> holes = read_table("examples/onupi/samples.csv")
+    >>> cosimulate(holes, "thickness", cell_size=100, realizations=3).variables
+    ['thickness']
+    """
+    with Call("cosimulate", locals()) as call:
+        how = rules_of(rules)
+        source = read_samples(call, frame, fields, coordinates, how, False)
+        where = grid_for(
+            call, source.samples, grid, cell_size, block_height, boundary, max_distance, compute
+        )
+        options = SimulationOptions(realizations, seed, Search(neighbors))
+        return _simulate(call, source, modeling(model, transform, "", how), where, options, compute)
 
 
-def _columns(frame: Any, names: Sequence[str]) -> np.ndarray:
-    columns = []
-    for name in names:
-        if name not in frame.columns:
-            raise InputError(f'The table has no column "{name}".')
-        try:
-            columns.append(frame[name].to_numpy(dtype=float, na_value=np.nan))
-        except (TypeError, ValueError):
-            raise InputError(f'Column "{name}" holds text. Convert it to numbers first.') from None
-    return np.column_stack(columns)
+def _simulate(
+    call: Call,
+    source: SampleTable,
+    how: Modeling,
+    grid: Grid,
+    options: SimulationOptions,
+    compute: Compute,
+) -> Result:
+    populations = populations_of(call, source, how, 0.2)
+    stream = Simulation(populations, grid, options).stream(compute, call.progress.span(0.2, 1))
+    values, call.record.seed = stream.collect(), options.seed
+    record = call.finished().for_bands(stream.bands, stream)
+    return Result(values, record, source.table.name, Inputs(source, populations))

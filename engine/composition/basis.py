@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import json
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,16 +14,22 @@ import numpy as np
 from ..core.errors import InputError
 from ..core.progress import QUIET, Progress
 from ..space.samples import Samples
-from ..tables.jsonfile import check_header, entry, header, names_in, read_file
+from ..tables.jsonfile import check_header, entry, header, names_in, parse_document, read_file
+from ..tables.table import Table
 from .logratio import ilr, ilr_inverse
 from .partition import contrast_matrix, format_partition, parse_partition, principal_partition
 
 FORMAT, VERSION = "codasim-basis", 1
+#: The column in which a table of balances carries its basis, on every row.
+BASIS_FIELD = "ilr_basis"
 
 
 @dataclass(frozen=True, eq=False)
 class Basis:
-    """ranges is the lowest and highest of each balance, at the samples it was made for."""
+    """The parts, their total, and the partition that defines their balances.
+
+    ranges is the lowest and highest of each balance, at the samples it was made for.
+    """
 
     parts: tuple[str, ...]
     partition: np.ndarray
@@ -56,6 +65,20 @@ class Basis:
                 f"{', '.join(parts)}. Choose those parts, or leave the model empty."
             )
         return Basis(parts, self.partition[:, [self.parts.index(part) for part in parts]], total)
+
+    def has_balances_of(self, other: Basis) -> bool:
+        """Whether each balance sets the same parts against each other in both."""
+        return set(self.parts) == set(other.parts) and np.array_equal(
+            self.for_parts(other.parts, other.total).partition, other.partition
+        )
+
+    def describe(self) -> str:
+        return f"{format_partition(self.partition)} of {', '.join(self.parts)}"
+
+    def to_text(self) -> str:
+        """The text of BASIS_FIELD. It is not JSON, which GeoJSON would turn into an object."""
+        parts = json.dumps(list(self.parts), ensure_ascii=False)
+        return f"total {self.total:.12g} sbp {format_partition(self.partition)} parts {parts}"
 
     def to_document(self) -> dict[str, Any]:
         return {
@@ -101,3 +124,49 @@ def choose_basis(samples: Samples, sbp: str = "", progress: Progress = QUIET) ->
 
 def read_basis(path: str | Path) -> Basis:
     return read_file(path, "basis", basis_from_document)
+
+
+def _from_text(text: str) -> Basis:
+    found = re.fullmatch(r"total (\S+) sbp (\S+) parts (.+)", text)
+    if found is None:
+        raise InputError("It is not a basis.")
+    total, parts = parse_document(found[1]), parse_document(found[3])
+    return basis_from_document(
+        {**header(FORMAT, VERSION), "parts": parts, "total": total, "sbp": found[2]}
+    )
+
+
+def carried_basis(
+    table: Table, names: Sequence[str], rows: np.ndarray, progress: Progress
+) -> Basis | None:
+    """The basis that those rows of a table carry, if some of the named columns are balances."""
+    if not table.has(BASIS_FIELD) or not any(re.fullmatch(r"ilr\d+", name) for name in names):
+        return None
+    texts = {text for text, kept in zip(table.texts(BASIS_FIELD), rows) if kept and text}
+    try:
+        bases = [_from_text(text) for text in sorted(texts)]
+    except InputError:
+        progress.warn(
+            f'"{BASIS_FIELD}" of {table.title} cannot be read, so the result will not know its '
+            "basis. A shapefile cuts it short: prefer a GeoPackage, or keep the basis file."
+        )
+        return None
+    for other in bases[1:]:
+        if not other.has_balances_of(bases[0]):
+            raise InputError(
+                f"{table.opening} mixes balances of two partitions: {bases[0].describe()}, and "
+                f"{other.describe()}. Compute the balances again, for all rows together."
+            )
+    return bases[0] if bases else None
+
+
+def require_same_balances(given: Basis | None, carried: Basis | None, what: str) -> None:
+    """Refuse a basis that is not the one which the balances carry.
+
+    what names the file that brought the given basis.
+    """
+    if given is not None and carried is not None and not given.has_balances_of(carried):
+        raise InputError(
+            f"The {what} is for the balances {given.describe()}, but these are "
+            f"{carried.describe()}. Leave the {what} empty, or choose the one made with them."
+        )

@@ -11,6 +11,14 @@ from ..core.matrices import mix
 def closure(parts: np.ndarray, total: float = 1.0, axis: int = -1) -> np.ndarray:
     """Scale each composition to sum to total.
 
+    Args:
+        parts: (..., parts) values above zero, in any one unit.
+        total: What each composition is to sum to, 100 for %.
+        axis: The axis along which the parts lie.
+
+    Returns:
+        The same shape, in the unit of the total.
+
     >>> closure(np.array([1.0, 3.0]), 100).tolist()
     [25.0, 75.0]
     """
@@ -19,6 +27,13 @@ def closure(parts: np.ndarray, total: float = 1.0, axis: int = -1) -> np.ndarray
 
 def clr(parts: np.ndarray, axis: int = -1) -> np.ndarray:
     """Centered log-ratios, ln(x / geometric mean).
+
+    Args:
+        parts: (..., parts) values above zero, in any one unit.
+        axis: The axis along which the parts lie.
+
+    Returns:
+        The same shape, without a unit; each composition sums to zero.
 
     >>> clr(np.array([1.0, 4.0])).round(4).tolist()
     [-0.6931, 0.6931]
@@ -31,6 +46,14 @@ def clr(parts: np.ndarray, axis: int = -1) -> np.ndarray:
 
 def clr_inverse(logs: np.ndarray, total: float = 1.0, axis: int = -1) -> np.ndarray:
     """total · closure(exp(logs)), without overflow, and never exactly zero.
+
+    Args:
+        logs: (..., parts) centered log-ratios.
+        total: What each composition is to sum to, 100 for %.
+        axis: The axis along which the parts lie.
+
+    Returns:
+        Parts in the same shape, in the unit of the total.
 
     >>> clr_inverse(np.array([1000.0, 1000.0]), 100).tolist()
     [50.0, 50.0]
@@ -46,6 +69,14 @@ def _along(matrix: np.ndarray, values: np.ndarray, axis: int) -> np.ndarray:
 def ilr(parts: np.ndarray, contrasts: np.ndarray, axis: int = -1) -> np.ndarray:
     """Balances Ψ · clr(x), for a (parts - 1, parts) contrast matrix Ψ.
 
+    Args:
+        parts: (..., parts) values above zero, in any one unit.
+        contrasts: The (parts - 1, parts) matrix from contrast_matrix.
+        axis: The axis along which the parts lie.
+
+    Returns:
+        (..., parts - 1) balances, without a unit.
+
     >>> ilr(np.array([4.0, 1.0]), np.array([[1, -1]]) / 2**0.5).round(4).tolist()
     [0.9803]
     """
@@ -57,6 +88,15 @@ def ilr_inverse(
 ) -> np.ndarray:
     """total · closure(exp(Ψᵀ · balances)).
 
+    Args:
+        balances: (..., parts - 1) balances.
+        contrasts: The (parts - 1, parts) matrix from contrast_matrix.
+        total: What each composition is to sum to, 100 for %.
+        axis: The axis along which the balances lie.
+
+    Returns:
+        (..., parts), in the unit of the total.
+
     >>> ilr_inverse(np.array([0.98025814]), np.array([[1, -1]]) / 2**0.5, 100).round(4).tolist()
     [80.0, 20.0]
     """
@@ -65,6 +105,14 @@ def ilr_inverse(
 
 def aitchison_distance(first: np.ndarray, second: np.ndarray, axis: int = -1) -> np.ndarray:
     """The Euclidean distance between clr vectors, which equals that between ilr vectors.
+
+    Args:
+        first: (..., parts) values above zero.
+        second: Likewise, in a shape that broadcasts. Its total may differ.
+        axis: The axis along which the parts lie.
+
+    Returns:
+        (...) distances, without a unit.
 
     >>> round(float(aitchison_distance(np.array([4.0, 1.0]), np.array([50.0, 50.0]))), 4)
     0.9803

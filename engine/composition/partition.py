@@ -18,6 +18,13 @@ _MOST_PARTS_TRIED_WHOLE = 12
 def parse_partition(text: str, parts: Sequence[str]) -> np.ndarray:
     """Read and check a typed partition.
 
+    Args:
+        text: Rows split by semicolons, with 1, -1 or 0 for each part.
+        parts: The names of the parts in that order, for messages.
+
+    Returns:
+        The (parts - 1, parts) matrix of signs.
+
     >>> parse_partition("-1,1,1; 0,-1,1", "abc").tolist()
     [[-1, 1, 1], [0, -1, 1]]
     """
@@ -66,7 +73,17 @@ def format_partition(partition: np.ndarray) -> str:
 
 
 def contrast_matrix(partition: np.ndarray) -> np.ndarray:
-    """A row with r parts +1 and s parts -1 holds √(s/(r(r+s))) and -√(r/(s(r+s)))."""
+    """A row with r parts +1 and s parts -1 holds √(s/(r(r+s))) and -√(r/(s(r+s))).
+
+    Args:
+        partition: A (parts - 1, parts) matrix of 1, -1 and 0.
+
+    Returns:
+        The orthonormal contrasts, in the same shape.
+
+    >>> contrast_matrix(np.array([[1, -1]])).round(4).tolist()
+    [[0.7071, -0.7071]]
+    """
     plus, minus = partition > 0, partition < 0
     r, s = plus.sum(axis=1, keepdims=True), minus.sum(axis=1, keepdims=True)
     return plus * np.sqrt(s / (r * (r + s))) - minus * np.sqrt(r / (s * (r + s)))
@@ -75,7 +92,15 @@ def contrast_matrix(partition: np.ndarray) -> np.ndarray:
 def principal_partition(parts: np.ndarray, keep: np.ndarray | None = None) -> np.ndarray:
     """Split (n, parts) data again and again by the balance with the largest variance.
 
-    A group that one of the partition rows in keep splits is split that way instead.
+    Args:
+        parts: (n, parts) values above zero, in any one unit.
+        keep: Rows of a partition. A group that one of them splits is split that way instead.
+
+    Returns:
+        The (parts - 1, parts) matrix of signs.
+
+    >>> principal_partition(np.array([[1, 10, 11], [9, 11, 10], [3, 10, 10.5]])).tolist()
+    [[1, -1, -1], [0, 1, -1]]
     """
     kept = {tuple(np.flatnonzero(row)): row[row != 0] for row in ([] if keep is None else keep)}
     covariance = np.cov(clr(parts), rowvar=False, ddof=0)

@@ -25,7 +25,8 @@ _EXACT = 1e-6
 
 @dataclass(frozen=True)
 class Preparation:
-    """
+    """The rules for turning analyses into compositions.
+
     units: text such as "Cu=ppm; Fe=%". limits: detection limits by part, in its own unit.
     rest: one of REST_RULES; "never" scales the parts up to the total, as a subcomposition.
     impute: estimate missing parts instead of leaving their rows out.
@@ -42,7 +43,10 @@ class Preparation:
 
 @dataclass(frozen=True, eq=False)
 class Prepared:
-    """values has a row for each input row; those that the ledger left out are NaN."""
+    """Compositions that are complete, positive and closed.
+
+    values has a row for each input row; those that the ledger left out are NaN.
+    """
 
     values: np.ndarray
     names: tuple[str, ...]
@@ -53,7 +57,10 @@ class Prepared:
 def prepare_composition(
     values: np.ndarray, names: Sequence[str], how: Preparation, ledger: Ledger, progress: Progress
 ) -> Prepared:
-    """values is (n, parts): NaN is missing, zero is below detection, -x is below the limit x."""
+    """Bring parts to one unit, replace what is below detection, and close them.
+
+    values is (n, parts): NaN is missing, zero is below detection, -x is below the limit x.
+    """
     if len(set(names)) < len(names) or not names:
         raise InputError("Choose the parts, each one once.")
     _leave_out_incomplete(values, names, how.impute, ledger)

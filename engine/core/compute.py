@@ -12,7 +12,7 @@ from typing import Callable, TypeVar
 from .progress import Progress
 
 Item = TypeVar("Item")
-Result = TypeVar("Result")
+Outcome = TypeVar("Outcome")
 GIGABYTE = 10**9
 
 
@@ -24,7 +24,7 @@ def available_threads() -> int:
 
 @dataclass(frozen=True)
 class Compute:
-    """None of these changes a result beyond rounding.
+    """What a job may use of the machine. None of it changes a result beyond rounding.
 
     ``backend`` is "numba", "numpy" or "automatic"; the environment variable CODASIM_BACKEND
     overrides it. ``memory`` is in bytes. ``scheduler`` is the address of a Dask scheduler.
@@ -39,17 +39,17 @@ class Compute:
 DEFAULT_COMPUTE = Compute()
 
 
-def await_result(future: Future[Result], progress: Progress) -> Result:
+def await_result(future: Future[Outcome], progress: Progress) -> Outcome:
     while not wait([future], timeout=0.1).done:
         progress.check()
     return future.result()
 
 
 def in_parallel(
-    work: Callable[[Item], Result], items: Iterable[Item], threads: int, progress: Progress
-) -> Iterator[Result]:
+    work: Callable[[Item], Outcome], items: Iterable[Item], threads: int, progress: Progress
+) -> Iterator[Outcome]:
     """Results in the order of items, computed a few ahead so that memory stays bounded."""
-    pending: deque[Future[Result]] = deque()
+    pending: deque[Future[Outcome]] = deque()
     pool = ThreadPoolExecutor(threads, thread_name_prefix="codasim")
     try:
         for item in items:

@@ -45,7 +45,10 @@ def rotation(angles: Sequence[float]) -> np.ndarray:
 
 @dataclass(frozen=True, eq=False)
 class Structure:
-    """sill is (variables, variables); ranges are practical: major, minor and vertical."""
+    """One nested structure of a variogram model.
+
+    sill is (variables, variables); ranges are practical: major, minor and vertical.
+    """
 
     shape: str
     sill: np.ndarray
@@ -66,7 +69,10 @@ class Structure:
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """transform names the scale that the sills are on. basis says what any balances mean."""
+    """A variogram model of several variables: the sum of its structures.
+
+    transform names the scale that the sills are on. basis says what any balances mean.
+    """
 
     variables: tuple[str, ...]
     structures: tuple[Structure, ...]

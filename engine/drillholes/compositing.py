@@ -24,7 +24,10 @@ class Log:
 
 @dataclass(frozen=True, eq=False)
 class Composites:
-    """spans are trimmed to what was sampled. sampled is that length, densities its mean."""
+    """The composites of one hole.
+
+    spans are trimmed to what was sampled. sampled is that length, densities its mean.
+    """
 
     spans: np.ndarray
     values: np.ndarray

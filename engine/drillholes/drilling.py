@@ -38,7 +38,10 @@ _ASSAY_COLUMNS = ("interval_id", "from", "to")
 
 @dataclass(frozen=True)
 class ColumnFinder:
-    """chosen holds the user's columns under keys of COLUMNS. The others are found by name."""
+    """Finds the columns of drillhole tables.
+
+    chosen holds the user's columns under keys of COLUMNS. The others are found by name.
+    """
 
     chosen: Mapping[str, str]
     progress: Progress
@@ -49,7 +52,10 @@ class ColumnFinder:
 
 @dataclass(frozen=True, eq=False)
 class Intervals:
-    """usable has each hole's rows from the top down. structural names its id, from and to."""
+    """A table of intervals, joined to the holes.
+
+    usable has each hole's rows from the top down. structural names its id, from and to.
+    """
 
     table: Table
     rows: HoleRows
@@ -92,7 +98,10 @@ class Drilling:
         overlap: str = "the upper interval counts",
         keys: Sequence[str] = _ASSAY_COLUMNS,
     ) -> Intervals:
-        """overlap says what the caller does about one. keys are those of hole id, from and to."""
+        """Join a table of intervals to the holes, noting its problems.
+
+        overlap says what the caller does about one. keys are those of hole id, from and to.
+        """
         fields = tuple(self.columns.find(table, key) for key in keys)
         rows = _hole_rows(table, fields[0], table.positions(fields[1:]))
         usable = usable_intervals(rows, self._rows, self.holes, self.problems, overlap)

@@ -58,7 +58,7 @@ class Problems(list[Problem]):
         )
 
     def columns(self) -> dict[str, np.ndarray]:
-        """As a table with a row for each problem."""
+        """The problems as a table, with a row for each."""
         return {
             "hole_id": np.array([one.hole for one in self], object),
             "from": np.array([one.start for one in self], float),
@@ -83,7 +83,10 @@ class Problems(list[Problem]):
 
 @dataclass(frozen=True, eq=False)
 class Hole:
-    """length is NaN where the collar table gives none; row is the hole's row there."""
+    """One drillhole and its path.
+
+    length is NaN where the collar table gives none; row is the hole's row there.
+    """
 
     name: str
     row: int
@@ -98,7 +101,10 @@ def build_holes(
     problems: Problems,
     progress: Progress,
 ) -> dict[str, Hole]:
-    """collars has the numbers x, y, z, length; surveys has depth, dip, azimuth."""
+    """The usable holes, by their key.
+
+    collars has the numbers x, y, z, length; surveys has depth, dip, azimuth.
+    """
     stations = {} if surveys is None else surveys.by_hole()
     sign = 1.0 if surveys is None else _dip_factor(surveys, stations, dip_sign, progress)
     holes, known = {}, collars.by_hole()

@@ -21,7 +21,9 @@ _NEAREST = 4
 
 @dataclass(frozen=True, eq=False)
 class Intercept:
-    """reached is the depth to which the hole is known. parting is the waste within the seam.
+    """Where one hole meets a seam.
+
+    reached is the depth to which the hole is known. parting is the waste within the seam.
 
     others counts further, thinner runs of seam in the hole.
     """

@@ -20,7 +20,9 @@ SURFACES = ("thickness", "roof", "floor", "overburden", "strip ratio")
 
 
 def surface_populations(samples: Samples, transform: str, progress: Progress) -> list[Population]:
-    """With any nugget spread over half the hole spacing, so that the surface meets every hole."""
+    """Model a surface. Any nugget is spread over half the hole spacing, so that it meets every
+    hole.
+    """
     (population,) = model_populations(samples, Modeling(transform), progress)
     reach, structures = (
         float(f"{sample_spacing(population.samples.coordinates) / 2:.2g}"),

@@ -12,6 +12,7 @@ from ..core.compute import Compute, in_parallel
 from ..core.counting import slices
 from ..core.errors import InputError
 from ..core.progress import Progress
+from ..core.wording import counted
 from ..gaussian.transforms import NormalScores
 from ..kernels.protocol import Kernels
 from ..kernels.switch import load_kernels
@@ -26,7 +27,10 @@ from .local import moments
 
 @dataclass(frozen=True)
 class KrigingOptions:
-    """block is the size of the blocks to average over; None estimates at points."""
+    """How to cokrige.
+
+    block is the size of the blocks to average over; None estimates at points.
+    """
 
     simple: bool = False
     search: Search = field(default_factory=Search)
@@ -54,7 +58,10 @@ def in_user_units(population: Population, estimate: Estimate) -> tuple[np.ndarra
 
 
 class Estimator:
-    """With collocated, the populations' last variable is given at the targets, not estimated."""
+    """Cokriges each population, and returns to the user's variables.
+
+    With collocated, the populations' last variable is given at the targets, not estimated.
+    """
 
     def __init__(
         self,
@@ -125,6 +132,23 @@ class Estimator:
         result = self._estimate(coordinates, zones, collocated, progress).T
         _tell_gaps(int(np.isnan(result).any(axis=1).sum()), "targets", progress)
         return result[:, : len(self.variables)], result[:, len(self.variables) :]
+
+    def columns_at(
+        self,
+        points: np.ndarray,
+        usable: np.ndarray,
+        progress: Progress,
+        zones: Zones | None = None,
+        collocated: np.ndarray | None = None,
+    ) -> dict[str, np.ndarray]:
+        """Each estimate, and for plain fields its variance. zones and collocated are of usable."""
+        if not usable.all():
+            lacking = counted(int((~usable).sum()), "target")
+            progress.warn(f"No estimate for {lacking} without a geometry or a secondary value.")
+        found = np.full((len(points), len(self.variables) + len(self.modeled)), np.nan)
+        found[usable] = np.hstack(self.at_points(points[usable], progress, zones, collocated))
+        variances = [f"{name}_variance" for name in self.modeled if self._total is None]
+        return dict(zip([*self.variables, *variances], found.T))
 
     def on_grid(
         self,

@@ -21,7 +21,10 @@ _BLUR = 0.25  # of a residual, in deviations
 
 @dataclass(frozen=True, eq=False)
 class _LocalQuantiles:
-    """residuals is (knots, levels): the residual at each normal level, near each knot."""
+    """Quantiles of the residual that change with the other variable's score.
+
+    residuals is (knots, levels): the residual at each normal level, near each knot.
+    """
 
     knots: np.ndarray
     levels: np.ndarray

@@ -18,7 +18,10 @@ from .system import build_system
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """values is (m, variables), NaN where the search found too little; covariance is of errors."""
+    """Cokriged values at m targets.
+
+    values is (m, variables), NaN where the search found too little; covariance is of errors.
+    """
 
     values: np.ndarray
     covariance: np.ndarray
@@ -94,7 +97,7 @@ class Cokriging:
         collocated: np.ndarray | None = None,
         folds: np.ndarray | None = None,
     ) -> Estimate:
-        """At (m, 2 or 3) coordinates, with the (m,) collocated values and folds, if any."""
+        """Cokrige at (m, 2 or 3) coordinates, given any (m,) collocated values and folds."""
         targets = in_three_dimensions(coordinates) - self._origin
         lists = self._neighbor_lists(targets, folds)
         found = np.max([(one[0] >= 0).sum(axis=1) for one in lists], axis=0)
@@ -158,7 +161,7 @@ class Cokriging:
         spread = np.einsum("igq,jgr->gqrij", columns, columns).reshape(-1, count * count)
         covariance = (errors.reshape(len(targets), -1) @ spread).reshape(-1, count, count)
         if absent.any():
-            absent = absent.reshape(-1, count)
-            estimates[absent] = np.nan
-            covariance[absent[:, :, None] | absent[:, None, :]] = np.nan
+            unknown = absent.reshape(-1, count)
+            estimates[unknown] = np.nan
+            covariance[unknown[:, :, None] | unknown[:, None, :]] = np.nan
         return Estimate(estimates, covariance)

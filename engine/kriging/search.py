@@ -20,7 +20,8 @@ CANDIDATES_PER_NEIGHBOR = 8  # sectors are filled from this many times the wante
 
 @dataclass(frozen=True)
 class Search:
-    """
+    """How the neighbors of a target are chosen.
+
     strategy: "single" takes the nearest locations whatever is known there, "multiple" the nearest
     of each variable. radius is along the model's major axis, and shrinks with its anisotropy.
     max_per_hole of 0 is no limit. minimum and sectors apply to cokriging only.

@@ -60,7 +60,7 @@ class System:
         return np.ascontiguousarray(mix(self.unmixing, np.nan_to_num(residuals).T).T)
 
     def targets_at_once(self, unknowns: int) -> int:
-        """As many as take a fraction of a second without numba, so that canceling stays prompt."""
+        """How many targets to solve together: few enough for prompt canceling."""
         if unknowns > MOST_UNKNOWNS:
             raise InputError(
                 f"Each cokriging system would have {unknowns:,} unknowns; the most is "

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..composition.basis import Basis, carried_basis
 from ..composition.preparation import Preparation, prepare_composition
 from ..core.errors import InputError
 from ..core.progress import Progress
@@ -31,9 +32,12 @@ class LabelColumns:
 
 @dataclass(frozen=True, eq=False)
 class SampleTable:
-    """rows has a sample for each kept row of the table; samples has those at one place merged.
+    """A table, and the samples that were read from it.
 
-    converted names the parts that came in another unit than the total.
+    rows has a sample for each kept row of the table; samples has those at one place merged.
+
+    converted names the parts that came in another unit than the total. basis is set where
+    the fields are balances, and the table says of what.
     """
 
     table: Table
@@ -41,6 +45,7 @@ class SampleTable:
     rows: Samples
     samples: Samples
     converted: tuple[str, ...]
+    basis: Basis | None
 
     @property
     def kept(self) -> np.ndarray:
@@ -99,7 +104,10 @@ class Intake:
             raise InputError("Choose at least one field.")
         values = plain_values(self._table, names, self._ledger)
         self._ledger.leave_out(np.isnan(values).all(axis=1), "none of the fields has a value")
-        return self._merged(Samples(self._points, values, tuple(names), None, *self._labels()))
+        source = self._merged(Samples(self._points, values, tuple(names), None, *self._labels()))
+        return replace(
+            source, basis=carried_basis(self._table, names, self._ledger.kept, self._progress)
+        )
 
     def places(self) -> Samples:
         """Only where the points are, and which hole each belongs to."""
@@ -139,7 +147,7 @@ class Intake:
         ledger.change(shared, "at the same coordinates as another row, so they count as one sample")
         ledger.tell(self._about_rows)
         merged = merge_coincident(rows, self._about_rows)
-        return SampleTable(self._table, ledger, rows, merged, converted)
+        return SampleTable(self._table, ledger, rows, merged, converted, None)
 
 
 def _flag_strays(plan: np.ndarray, ledger: Ledger, keep_far: bool, progress: Progress) -> None:

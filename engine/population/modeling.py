@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
 
-from ..composition.basis import Basis, choose_basis
+from ..composition.basis import Basis, choose_basis, require_same_balances
 from ..core.errors import InputError
 from ..core.matrices import weighted_covariance, weighted_mean
 from ..core.progress import QUIET, Progress
@@ -19,23 +20,31 @@ from ..gaussian.declustering import automatic_cell, variable_weights
 from ..gaussian.transforms import Transform, fit_transform
 from ..kriging.system import stabilized
 from ..space.samples import Samples, merge_coincident, require_enough
+from ..variography.experimental import Direction, Variogram, experimental_variograms
 from ..variography.fitting import fit_model, shares_of
 
 
 @dataclass(frozen=True, eq=False)
 class Modeling:
-    """A given model overrides transform, and sbp if it records its partition."""
+    """A given model overrides transform, and sbp if it records its partition.
+
+    balances_of is set where plain fields are known to be the balances of a basis.
+    """
 
     transform: str = "normal_scores"
     models: Models | None = None
     sbp: str = ""
     decluster: bool = True
     declustering_cell: float | None = None
+    balances_of: Basis | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Scored:
-    """samples are in the user's units; scores, with their (n, variables) weights, are modeled."""
+    """Samples with their declustering weights and their Gaussian scores.
+
+    samples are in the user's units; scores, with their (n, variables) weights, are modeled.
+    """
 
     samples: Samples
     basis: Basis | None
@@ -170,9 +179,12 @@ def _population(
 ) -> Population:
     names = samples.names if basis is None else basis.names
     model = given_model(how.models, domain, names) if how.models else None
+    require_same_balances(model.basis if model else None, how.balances_of, "model")
     transform = how.transform if model is None else model.transform
     scored = score(samples, basis, transform, how, progress)
-    model = replace(settled_model(scored, model, transform, progress), basis=basis)
+    model = replace(
+        settled_model(scored, model, transform, progress), basis=basis or how.balances_of
+    )
     return Population(**vars(scored), model=model, domain=domain)
 
 
@@ -212,5 +224,31 @@ def settled_model(scored: Scored, given: Model | None, transform: str, progress:
     return stabilized(model, progress)
 
 
-def models_of(populations: list[Population]) -> Models:
+def models_of(populations: Sequence[Population]) -> Models:
     return {population.domain: population.model for population in populations}
+
+
+def variograms_of(
+    samples: Samples,
+    how: Modeling,
+    lag: float | None,
+    count: int | None,
+    directions: Sequence[Direction],
+    progress: Progress,
+) -> list[Variogram]:
+    """The experimental variograms of the samples' scores."""
+    if samples.holes is None and any(one.downhole for one in directions):
+        raise InputError("Variograms down the hole need the hole id field. Choose it.")
+    if how.transform != "none":
+        samples = score(samples, None, how.transform, how, progress).scores
+    variograms = experimental_variograms(samples, lag, count, directions, progress)
+    if variograms[0].classes.thinned:
+        progress.note(
+            "There are over 50 million pairs, so the longer lags use a random subset of the "
+            "samples."
+        )
+    if not any(one.classes.pairs.any() for one in variograms):
+        raise InputError(
+            "No pair of samples falls in any class. Use a larger lag or angle tolerance."
+        )
+    return variograms

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +16,7 @@ from ..space.coverage import Footprint
 from ..space.stack import Stack, survey
 from ..tables.units import total_in_name, unit_name
 from .deposit import Deposit
+from .gradetonnage import default_cutoffs
 from .mining import Mining
 
 _DENSEST = 23.0  # t/m³, osmium
@@ -22,7 +24,9 @@ _DENSEST = 23.0  # t/m³, osmium
 
 @dataclass(frozen=True)
 class Weighing:
-    """thickness is in units of thickness_meters and density in t/m³: numbers, or on the cells.
+    """What the user gave for turning cells into tonnes.
+
+    thickness is in units of thickness_meters and density in t/m³: numbers, or on the cells.
 
     meters is the length of a map unit. whole is what a grade is a share of, if the user says.
     """
@@ -119,7 +123,7 @@ def check_mining(stack: RecordedStack, mining: Mining, progress: Progress) -> No
 
 
 def warn_of_footprint(stack: RecordedStack, cells: int, progress: Progress) -> None:
-    """cells is how many were counted."""
+    """Warn if the cells that were counted reach far beyond the drilling."""
     if not cells:
         raise InputError(
             "No cell has a grade, a thickness and a density. Check that the rasters overlap."
@@ -140,3 +144,14 @@ def warn_of_footprint(stack: RecordedStack, cells: int, progress: Progress) -> N
         )
     elif share > 0.25:
         progress.warn(f"Tonnes may be counted far from any hole.{far}{advice}")
+
+
+def checked_cutoffs(
+    stack: RecordedStack, variable: str, cutoffs: Sequence[float], progress: Progress
+) -> list[float]:
+    """Those given, or else round steps across the variable's range."""
+    if not cutoffs:
+        numbers = [stack.number(variable, case) for case in stack.cases[:5]]
+        return default_cutoffs(survey(stack, numbers)[0]).tolist()
+    warn_beyond_whole(stack, f"The cut-off {max(cutoffs):g}", max(cutoffs), progress)
+    return list(cutoffs)

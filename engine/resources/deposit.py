@@ -31,7 +31,8 @@ class Cells:
 
 @dataclass(frozen=True, eq=False)
 class Deposit:
-    """
+    """Grades, with the thickness and density that give each cell its mass.
+
     thickness: in thickness_meters; in a block model it only serves conditions. density: t/m³.
     meters: the length of a map unit. whole: what a grade is a share of, such as 100.
     """
@@ -91,7 +92,7 @@ class Deposit:
 
 
 def in_window(codes: np.ndarray, window: slice) -> np.ndarray:
-    """Of values for each cell or each column of cells, those of a window."""
+    """The codes of a window's cells, from codes for each cell or each column of cells."""
     return codes.take(np.arange(window.start, window.stop), mode="wrap")
 
 

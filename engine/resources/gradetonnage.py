@@ -15,7 +15,9 @@ from .deposit import Deposit, in_window, ratio, spread
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """sums is (realizations, zones, cutoffs, 1 + variables): tonnes, then tonnes × each grade.
+    """Tonnes and grades at each cut-off, in each realization.
+
+    sums is (realizations, zones, cutoffs, 1 + variables): tonnes, then tonnes × each grade.
 
     etype is the same for the E-type, without the first axis. cells counts those with tonnes.
     """
@@ -29,7 +31,7 @@ class Curves:
     cells: int
 
     def table(self, zone: int | None = None) -> dict[str, np.ndarray]:
-        """Of one zone, or of all together. Tonnages are in tonnes, grades in their own unit."""
+        """The curves of one zone, or of all together: in tonnes, and grades in their own unit."""
         sums = self.sums.sum(axis=1) if zone is None else self.sums[:, zone]
         etype = self.etype.sum(axis=0) if zone is None else self.etype[zone]
         column, mean = 1 + self.variables.index(self.variable), sums.mean(axis=0)
@@ -70,7 +72,7 @@ def default_cutoffs(values: np.ndarray) -> np.ndarray:
     )
 
 
-def grade_tonnage(
+def tonnage_curves(
     deposit: Deposit,
     variable: str,
     cutoffs: Sequence[float] | np.ndarray,
@@ -78,7 +80,10 @@ def grade_tonnage(
     progress: Progress,
     zones: np.ndarray | None = None,
 ) -> Curves:
-    """zones numbers each cell or column from 0. Cells at a cut-off are kept."""
+    """Add up the cells at or above each cut-off, or at or below it.
+
+    zones numbers each cell or column from 0. Cells at a cut-off are kept.
+    """
     stack, ordered = deposit.grades, np.unique(np.asarray(cutoffs, float))
     column, limits = stack.variables.index(variable), ordered.astype(np.float32)
     shape = (1 if zones is None else int(zones.max()) + 1, len(limits) + 1)

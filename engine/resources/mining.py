@@ -60,7 +60,8 @@ def parse_conditions(text: str, variables: Sequence[str]) -> list[Condition]:
 
 @dataclass(frozen=True, eq=False)
 class Mining:
-    """
+    """The rules for what is ore, and what mining makes of it.
+
     dilution: waste / (ore + waste), at waste_grade of the variable. recovery: the share of that
     mixture which is won. overburden and roof are in the unit of the thickness and of the map.
     """

@@ -45,7 +45,7 @@ def averaged(
     coarse = Grid(grid.west, grid.north, size, size, columns, rows, grid.bottom, dz, levels)
 
     def sums(band: int, level: int, lines: slice) -> np.ndarray:
-        """Of the values and of their count, over rows of coarse blocks."""
+        """The sum and the count of the values, in some rows of coarse blocks."""
         total = np.zeros((2, (lines.stop - lines.start) * down, columns * across))
         first, last = lines.start * down, min(lines.stop * down, grid.rows)
         for fine in range(level * up, min((level + 1) * up, grid.levels)):
@@ -112,7 +112,7 @@ def _stations(line: np.ndarray) -> np.ndarray:
 
 
 def section(stack: Stack, line: np.ndarray, numbers: Sequence[int]) -> Stream:
-    """Under a line of (vertices, 2): a map whose x is the distance along it and y the elevation."""
+    """The cut under a line of (vertices, 2), as a map of elevation against distance along it."""
     grid, height, stations = stack.grid, require_blocks(stack), _stations(line)
     sheet = grid_over((0, grid.bottom, float(stations[-1]), grid.top), min(grid.dx, grid.dy) / 2)
     sheet = replace(sheet, dy=height, rows=grid.levels)

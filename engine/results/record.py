@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from ... import __version__
 from ..composition.basis import Basis
 from ..core.progress import Journal, Progress
 from ..covariance.modelfile import Models
@@ -43,7 +42,7 @@ class Record:
     history: tuple[Origin, ...] = ()
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
-    #: Of the last step alone: the release that ran it, and what some steps say in words.
+    #: Of the last step alone: the release that stored it, and what some steps say in words.
     version: str = ""
     formula: str = ""
     bound: str = ""
@@ -52,14 +51,15 @@ class Record:
 
     def inherited(self) -> Record:
         """What still holds for a result that is computed from this one."""
-        return replace(self, total=None, parts=(), formula="", bound="", bench="", classified="")
+        return replace(
+            self, version="", total=None, parts=(), formula="", bound="", bench="", classified=""
+        )
 
     def after(self, step: Origin, journal: Journal) -> Record:
         """A copy with one more step in its history, and that step's notes and warnings."""
         warnings = (text.removeprefix(_EARLIER) for text in journal.warnings)
         return replace(
             self,
-            version=__version__,
             history=(*self.history, step),
             notes=tuple(dict.fromkeys([*self.notes, *journal.notes])),
             warnings=tuple(dict.fromkeys([*self.warnings, *warnings])),

@@ -28,7 +28,7 @@ class Cutoff:
     above: bool = True
 
     def passes(self, values: np.ndarray) -> np.ndarray:
-        """At the cut-off counts, also when float32 storage has rounded the value."""
+        """Which values pass. One at the cut-off does, also if float32 storage has rounded it."""
         limit = values.dtype.type(self.value)
         return values >= limit if self.above else values <= limit
 
@@ -84,7 +84,7 @@ def case_by_case(
 
 
 def etype_of(values: np.ndarray, total: float | None) -> np.ndarray:
-    """Of (cases, variables, cells): balances averaged and back-transformed, or a plain mean."""
+    """The E-type of (cases, variables, cells): the center of parts, or else the mean."""
     if total is None:
         return values.mean(axis=0, dtype=float)
     return clr_inverse(np.log(values).mean(axis=0, dtype=float), total, axis=0)
@@ -108,6 +108,8 @@ def summarize(
         raise InputError("The raster holds no realizations. Choose the result of a simulation.")
     if not all(0 <= percent <= 100 for percent in quantiles):
         raise InputError("Quantiles are in percent, from 0 to 100.")
+    if 0 < max(quantiles, default=0) < 1:
+        progress.warn("Quantiles are in percent: the median is 50, not 0.5.")
     quantiles = sorted(set(quantiles))
     bands = bands_of(stack.variables, [ETYPE, DEVIATION, MEAN, *map(quantile_name, quantiles)])
     if cutoff is not None:

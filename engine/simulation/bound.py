@@ -57,7 +57,7 @@ def huber_slope(x: np.ndarray, y: np.ndarray) -> float:
 def choose_bound(
     values: np.ndarray, below: bool, slope: float | None, intercept: float | None
 ) -> Bound:
-    """As given; what is not given comes from a Huber line, shifted to hold all (n, 2) samples."""
+    """The bound as given, completed by a Huber line that is shifted to hold all (n, 2) samples."""
     if intercept is not None:
         if slope is None:
             raise InputError("An intercept needs a slope. Give both, only the slope, or neither.")

@@ -45,7 +45,10 @@ NO_ROOM = (
 
 @dataclass(frozen=True)
 class Constraint:
-    """searches are those for the primary and for the secondary."""
+    """A bound between two variables, and how to simulate under it.
+
+    searches are those for the primary and for the secondary.
+    """
 
     bound: Bound
     method: str = "stepwise"
@@ -87,7 +90,10 @@ class _Stepwise(Transform):
 
 @dataclass(frozen=True, eq=False)
 class _Bounded(Population):
-    """floor is the secondary's extreme on the side away from the bound."""
+    """A population whose secondary variable must keep to a bound.
+
+    floor is the secondary's extreme on the side away from the bound.
+    """
 
     bound: Bound
     floor: float

@@ -121,7 +121,7 @@ class Path:
             tree.improve(points, keys, barred, ranks[:0], 0)
 
     def add_any(self, stretch: slice, keys: np.ndarray) -> None:
-        """The same with the nearest cells, drawn or not, the cell itself included."""
+        """Add the nearest cells to the neighbors, drawn or not, the cell itself included."""
         self._add_cells(stretch, np.full(len(keys), NOBODY, np.int32), keys)
 
     def _add_cells(self, stretch: slice, before: np.ndarray, keys: np.ndarray) -> None:

@@ -33,7 +33,10 @@ _LAYOUT_BYTES = 40  # for each cell: its position, row, rank and place on the pa
 
 @dataclass(frozen=True)
 class SimulationOptions:
-    """With several paths, realization k (from 0) follows path k modulo paths."""
+    """How many realizations to draw, and how.
+
+    With several paths, realization k (from 0) follows path k modulo paths.
+    """
 
     realizations: int = 100
     seed: int = DEFAULT_SEED

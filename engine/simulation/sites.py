@@ -14,7 +14,8 @@ from ..space.samples import Samples, in_three_dimensions
 
 @dataclass(frozen=True, eq=False)
 class Sites:
-    """
+    """The places that hold a value during a simulation.
+
     positions: (samples + active cells, 3), from the grid's corner.
     rows: for each cell of the grid, its row in positions; -1 where it is not active.
     held, holders: samples that were moved to a cell's center, and those cells.

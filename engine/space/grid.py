@@ -13,6 +13,7 @@ from ..core.wording import figure, round_number
 
 MOST_CELLS = 2_000_000_000  # cells are numbered with 32-bit integers
 _DEFAULT_CELLS = 40_000
+BYTES_PER_CELL = 20  # held for every cell of the box, active or not
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +21,10 @@ class Grid:
     """Cells are numbered west to east, then north to south, then bottom to top.
 
     dz is None for a map. mask is (cells,) and True where a result is wanted; None is everywhere.
+    west, north and bottom are outer edges; dx, dy and dz are cell sizes, in one length unit.
+
+    >>> Grid(west=0, north=20, dx=10, dy=10, columns=2, rows=2).centers()[0].tolist()
+    [5.0, 15.0]
     """
 
     west: float
@@ -66,6 +71,11 @@ class Grid:
     def steps(self) -> np.ndarray:
         """The move in x, y and z from one column, row and level to the next."""
         return np.array([self.dx, -self.dy, self.dz or 0.0])
+
+    @property
+    def cell_sizes(self) -> tuple[float, ...]:
+        """Along x, y and, of a block model, z."""
+        return tuple(np.abs(self.steps[: self.dimensions]).tolist())
 
     @property
     def active_count(self) -> int:
@@ -129,10 +139,9 @@ class Grid:
 
     def describe(self) -> str:
         counts = self.shape[::-1][: self.dimensions]
-        sizes = np.abs(self.steps[: self.dimensions])
         return (
             f"{' × '.join(f'{count:,}' for count in counts)} cells of "
-            f"{' × '.join(figure(size, 6) for size in sizes)}"
+            f"{' × '.join(figure(size, 6) for size in self.cell_sizes)}"
         )
 
     def difference(self, other: Grid) -> str | None:
@@ -168,6 +177,15 @@ def grid_over(
 ) -> Grid:
     """Cover (west, south, east, north) from the top-left corner, and elevations from the bottom.
 
+    Args:
+        bounds: West, south, east and north, in one projected length unit.
+        cell_size: In the unit of the coordinates. By default up to about 40,000 columns of cells.
+        elevations: The lowest and the highest, for a block model.
+        block_height: Makes a block model, together with elevations.
+
+    Returns:
+        A Grid, which reaches past the east, south and top to a whole number of cells.
+
     >>> grid_over((0, 0, 100, 45), 10).describe()
     '10 × 5 cells of 10 × 10'
     """
@@ -187,18 +205,38 @@ def grid_over(
 def grid_around(
     coordinates: np.ndarray, cell_size: float | None = None, block_height: float | None = None
 ) -> Grid:
-    """Cover the points with a margin of 2%, with cell edges at round coordinates."""
+    """Cover the points with a margin of 2%, with cell edges at round coordinates.
+
+    Args:
+        coordinates: (n, 2) or (n, 3) points, in one projected length unit.
+        cell_size: In the unit of the coordinates. By default up to about 40,000 columns of cells.
+        block_height: Makes a block model of (n, 3) points.
+
+    Returns:
+        A Grid.
+
+    >>> grid_around(np.array([[5.0, 5.0], [95.0, 45.0]]), 10).describe()
+    '10 × 5 cells of 10 × 10'
+    """
     low, high = coordinates.min(axis=0), coordinates.max(axis=0)
     margin = 0.02 * float((high - low)[:2].max())
     size = cell_size or default_cell_size(*((high - low)[:2] + 2 * margin))
     margin = max(margin, size / 2)
     west = math.floor((low[0] - margin) / size) * size
     north = math.ceil((high[1] + margin) / size) * size
-    elevations = None
-    if block_height is not None and coordinates.shape[1] == 3:
-        elevations = (math.floor(low[2] / block_height) * block_height, float(high[2]))
     bounds = (west, low[1] - margin, high[0] + margin, north)
-    return grid_over(bounds, size, elevations, block_height)
+    return grid_over(bounds, size, elevations_of(coordinates, block_height), block_height)
+
+
+def elevations_of(
+    coordinates: np.ndarray, block_height: float | None
+) -> tuple[float, float] | None:
+    """From a round level below the lowest point to the highest; None for a map."""
+    if block_height is None or coordinates.shape[1] == 2:
+        return None
+    return math.floor(coordinates[:, 2].min() / block_height) * block_height, float(
+        coordinates[:, 2].max()
+    )
 
 
 def refuse_oversize(grid: Grid, most_cells: float, reason: str, remedy: str = "") -> None:

@@ -16,7 +16,8 @@ FEWEST_SAMPLES = 3
 
 @dataclass(frozen=True, eq=False)
 class Samples:
-    """
+    """Variables measured at n places.
+
     coordinates: (n, 2) or (n, 3), in one length unit, z upward.
     values: (n, variables), NaN where a variable was not sampled.
     total: set when each row is a closed composition that sums to it.
@@ -126,3 +127,14 @@ def require_enough(samples: Samples) -> None:
                 f'"{name}" has a value at only {counted(int(count), "place")}; at least '
                 f"{FEWEST_SAMPLES} are needed. Check the selection, the filter and empty values."
             )
+
+
+def like_degrees(points: np.ndarray) -> np.ndarray:
+    """For each point that has coordinates, whether they could be longitude and latitude."""
+    return (np.abs(points[np.isfinite(points[:, 0]), :2]) <= [360, 90]).all(axis=1)
+
+
+def seem_degrees(points: np.ndarray) -> bool:
+    """Whether all points could be degrees, and lie too close together to be much else."""
+    plan = points[np.isfinite(points[:, :2]).all(axis=1), :2]
+    return bool(len(plan) and like_degrees(plan).all() and np.ptp(plan, axis=0).max() < 5)

@@ -38,7 +38,7 @@ class Band:
 
     @property
     def holds_values(self) -> bool:
-        """Of the variable itself, rather than of its spread or a probability."""
+        """Whether it holds the variable itself, rather than its spread or a probability."""
         return bool(self.realization) or self.case in GRADES or str(self.case).startswith("q")
 
     @property

@@ -14,7 +14,10 @@ from ..core.wording import listed
 
 @dataclass(frozen=True, eq=False)
 class Zones:
-    """codes holds a position in names, or -1, for each point, cell or column of cells."""
+    """The domain of each place.
+
+    codes holds a position in names, or -1, for each point, cell or column of cells.
+    """
 
     names: Sequence[str]
     codes: np.ndarray

@@ -19,7 +19,9 @@ from .textfiles import SheetReader, read_text_table
 
 @dataclass(frozen=True)
 class Importing:
-    """axes are the user's x, y and z columns, each empty to find it by name.
+    """How to read a table file.
+
+    axes are the user's x, y and z columns, each empty to find it by name.
 
     geographic prefers longitude and latitude where a file also has projected coordinates.
     """
@@ -33,7 +35,10 @@ class Importing:
 
 @dataclass(frozen=True, eq=False)
 class Imported:
-    """axes names two or three coordinate columns, or none. lines has each row's line number."""
+    """The columns of a table file.
+
+    axes names two or three coordinate columns, or none. lines has each row's line number.
+    """
 
     columns: dict[str, np.ndarray]
     axes: list[str]
@@ -47,6 +52,8 @@ def import_file(
         table = read_text_table(path, how.sheet, how.encoding, read_sheets, progress)
         axes = _axes(table.header, how)
         columns = typed_columns(table, how.form, axes, progress)
+    except OSError as error:
+        raise InputError(f'"{path}" cannot be read: {error.strerror}. Check its name.') from None
     except InputError as error:
         raise InputError(f'"{path.name}" cannot be imported. {error}') from None
     progress.note(

@@ -24,7 +24,10 @@ class Entry:
 
 
 class Ledger:
-    """labels name the rows as a user would find them."""
+    """Which rows of a table were changed or left out, and why.
+
+    labels name the rows as a user would find them.
+    """
 
     def __init__(self, labels: Sequence[str]) -> None:
         self.labels = labels

@@ -41,7 +41,9 @@ def guess_column(role: str, columns: Sequence[str]) -> str:
 
 
 def guess_plan_columns(columns: Sequence[str]) -> tuple[str, str]:
-    """x and y as a pair, so that Y for yttrium is not taken for a coordinate.
+    """The columns of x and y, or empty names.
+
+    x and y as a pair, so that Y for yttrium is not taken for a coordinate.
 
     >>> guess_plan_columns(["XCOO", "YCOO", "Y"])
     ('XCOO', 'YCOO')

@@ -27,7 +27,10 @@ _HUGE = 1e20  # GSLIB and many loggers write ±1e21 or more for "no value"
 
 @dataclass(frozen=True)
 class NumberFormat:
-    """codes are the numbers or words that mean "missing"; mark is the decimal mark, if known."""
+    """How numbers are written in a table.
+
+    codes are the numbers or words that mean "missing"; mark is the decimal mark, if known.
+    """
 
     codes: str = DEFAULT_CODES
     mark: str | None = None
@@ -47,7 +50,10 @@ class AmbiguousNumberError(InputError):
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """values is NaN where missing, the limit where below or above, and 0 below an unstated one."""
+    """A column of numbers, with flags for the cells that held more than a number.
+
+    values is NaN where missing, the limit where below or above, and 0 below an unstated one.
+    """
 
     values: np.ndarray
     below: np.ndarray
@@ -57,7 +63,10 @@ class Column:
 
 
 def _compact(text: str) -> tuple[str, bool]:
-    """Without spaces, and whether they grouped thousands. Spaces between other digits stay."""
+    """The text without spaces, and whether they grouped thousands.
+
+    Spaces between other digits stay, so that "1 2" is no number.
+    """
     text = text.replace("−", "-").strip("'")
     core = re.search(rf"[\d.,][\d.,{_SPACES}'’]*[\d.,]", text)
     if core and re.search(rf"[{_SPACES}'’]", core[0]):
@@ -107,7 +116,9 @@ def means_missing(text: str) -> bool:
 def parse_column(
     cells: Sequence[object], form: NumberFormat, where: Callable[[int], str]
 ) -> Column:
-    """cells are numbers, text or None. where names a cell for a message.
+    """Turn one column's cells into numbers.
+
+    cells are numbers, text or None. where names a cell for a message.
 
     >>> parse_column(["12,2", " 1 234,5 %", "n.d.", -99], NumberFormat(), str).values.tolist()
     [12.2, 1234.5, nan, nan]

@@ -12,7 +12,7 @@ _THOUSANDS_OR_DECIMAL = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
 
 def typed_number(text: str) -> float:
-    """With either decimal mark. NaN if it is no number."""
+    """A number typed with either decimal mark, or NaN if the text is no number."""
     text = text.strip().replace("−", "-")
     if _THOUSANDS_OR_DECIMAL.fullmatch(text):
         raise InputError(

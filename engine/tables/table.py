@@ -17,7 +17,10 @@ from .numbers import Column, NumberFormat, parse_column
 
 
 class Table(ABC):
-    """ids are the rows' own numbers or labels, by which a user finds them."""
+    """Columns by name, read as text or as numbers.
+
+    ids are the rows' own numbers or labels, by which a user finds them.
+    """
 
     #: What its users call the table, a column and a row.
     nouns = ("table", "column", "row")
@@ -75,7 +78,10 @@ class Table(ABC):
         return [label_text(cell) for cell in self.cells(field)]
 
     def column(self, field: str, codes: bool = True) -> Column:
-        """codes is False for coordinates and depths, where -99 may be meant."""
+        """One column as numbers.
+
+        codes is False for coordinates and depths, where -99 may be meant.
+        """
 
         def where(row: int) -> str:
             return f'In {self.title}, {self.nouns[1]} "{field}" of {self.labels[row]}'

@@ -192,7 +192,10 @@ def _with_header(lines: Lines, progress: Progress) -> TextTable:
 
 
 def _with_units(names: list[str], body: Lines, progress: Progress) -> list[str]:
-    """The same list if the first row is data. Where grades differ in unit, their names say so."""
+    """The column names, after a row of units below them; the same list if there is no such row.
+
+    Where grades differ in unit, each gets its unit added to its name.
+    """
     if len(body) < 2:
         return names
     first = body[0][1]

@@ -52,7 +52,10 @@ def _effective_counts(weights: np.ndarray) -> np.ndarray:
 def check_means(
     names: Sequence[str], values: np.ndarray, weights: np.ndarray, simulated: np.ndarray
 ) -> Verdict:
-    """values and weights are (n, variables), simulated is (realizations, variables, cells)."""
+    """Whether the realizations keep the declustered means.
+
+    values and weights are (n, variables), simulated is (realizations, variables, cells).
+    """
     expected, found = sample_moments(values, weights), realization_moments(simulated).averaged()
     slack = np.maximum(
         0.05 * np.abs(expected.mean), 2 * expected.deviation / np.sqrt(_effective_counts(weights))
@@ -138,7 +141,10 @@ def check_conditioning(stack: Stack, samples: Samples) -> Verdict:
 
 @dataclass(frozen=True, eq=False)
 class VariogramCheck:
-    """distances is (classes,) and simulated (realizations, classes, variables, variables)."""
+    """The variograms of the realizations, beside those of the samples.
+
+    distances is (classes,) and simulated (realizations, classes, variables, variables).
+    """
 
     names: tuple[str, ...]
     samples: Variogram
@@ -150,7 +156,7 @@ class VariogramCheck:
 def check_variograms(
     samples: Samples, draw: Draw, progress: Progress, most: int = _MOST_REALIZATIONS
 ) -> VariogramCheck:
-    """Of the balances of a composition, otherwise of the fields."""
+    """Compare the variograms of a composition's balances, or else of the fields."""
     rows = np.random.default_rng(0).permutation(len(draw.coordinates))[:_MOST_CELLS]
     fields = draw.values[:most, :, rows].astype(float)
     if samples.total is not None:

@@ -12,7 +12,7 @@ from ..composition.logratio import distance_where_defined
 from ..core.compute import Compute, in_parallel
 from ..core.counting import slices
 from ..core.errors import InputError
-from ..core.progress import Progress
+from ..core.progress import QUIET, Progress
 from ..estimation.estimator import KrigingOptions, cokriging_of, in_user_units
 from ..estimation.local import local_scores
 from ..kernels.switch import load_kernels
@@ -27,7 +27,9 @@ _DRAWS = 400
 
 @dataclass(frozen=True, eq=False)
 class Validation:
-    """estimates and ranks have the shape of samples.values, NaN where there is none.
+    """Samples, and what the model estimates for them.
+
+    estimates and ranks have the shape of samples.values, NaN where there is none.
 
     A rank is the share of the local distribution that lies below the actual value.
     """
@@ -88,7 +90,14 @@ def logit(rates: np.ndarray) -> np.ndarray:
     return np.log(inside / (100 - inside))
 
 
-def folds_for(samples: Samples, scheme: str, count: int = 5, seed: int = 0) -> np.ndarray:
+def folds_for(
+    samples: Samples, scheme: str, count: int = 5, seed: int = 0, progress: Progress = QUIET
+) -> np.ndarray:
+    """(n,) numbers; samples with the same one are left out together."""
+    progress.note(
+        f"Scheme: {scheme}. The transform and the model come from all samples, which flatters a "
+        "little."
+    )
     if scheme == "by hole":
         if samples.holes is None:
             raise InputError("Leaving out whole holes needs the hole id field. Choose it.")
@@ -106,7 +115,10 @@ def validate(
     compute: Compute,
     progress: Progress,
 ) -> Validation:
-    """With folds, samples are the populations' own, each estimated without its fold."""
+    """Estimate the samples from the populations.
+
+    With folds, samples are the populations' own, each estimated without its fold.
+    """
     kernels = load_kernels(compute, progress)
     found = np.full((2, *samples.values.shape), np.nan)
     for index, population in enumerate(populations):
@@ -153,3 +165,30 @@ def _predict(
         (draws < actual.T[:, :, None]).mean(axis=2) + (draws <= actual.T[:, :, None]).mean(axis=2)
     ).T / 2
     return np.array([values, np.where(np.isnan(values + actual), np.nan, ranks)])
+
+
+def error_columns(validation: Validation) -> dict[str, np.ndarray]:
+    pairs = [validation.pairs(index) for index in range(len(validation.samples.names))]
+    return {
+        "count": np.array([len(actual) for actual, _ in pairs]),
+        "mean": np.array([actual.mean() for actual, _ in pairs]),
+        "deviation": np.array([actual.std() for actual, _ in pairs]),
+        "bias": validation.bias,
+        "rmse": validation.rmse,
+        "correlation": np.array(
+            [np.corrcoef(a, b)[0, 1] if np.ptp(a) * np.ptp(b) else np.nan for a, b in pairs]
+        ),
+        "inside_80": 100 * validation.coverage(np.array([0.8]))[0],
+    }
+
+
+def residual_columns(validation: Validation) -> dict[str, np.ndarray]:
+    """For each sample its estimates, its errors and, of a composition, its Aitchison distance."""
+    columns = {
+        f"{name}_{ending}": values[:, index]
+        for index, name in enumerate(validation.samples.names)
+        for ending, values in (("estimate", validation.estimates), ("error", validation.errors))
+    }
+    if validation.samples.total is not None:
+        columns["aitchison_distance"] = validation.distances
+    return columns

@@ -41,7 +41,7 @@ def sample_moments(values: np.ndarray, weights: np.ndarray) -> Moments:
 
 
 def realization_moments(values: np.ndarray) -> Moments:
-    """Of each of (realizations, variables, cells)."""
+    """The moments of each realization of (realizations, variables, cells) values."""
     mean = values.mean(axis=2, dtype=float)
     spread = values - mean[:, :, None]
     return moments_of(mean, np.einsum("kim,kjm->kij", spread, spread) / values.shape[2])
@@ -49,7 +49,10 @@ def realization_moments(values: np.ndarray) -> Moments:
 
 @dataclass(frozen=True, eq=False)
 class Draw:
-    """values is (cases, variables, cells) at the (cells, dimensions) coordinates."""
+    """Some realizations in some cells, few enough to hold in memory.
+
+    values is (cases, variables, cells) at the (cells, dimensions) coordinates.
+    """
 
     cases: list[int | str]
     values: np.ndarray

@@ -75,7 +75,7 @@ class _Fitter:
         return self.judged(structures, len(shapes) * (1 + len(self._scores.names) / 2) + smooth)
 
     def turned(self, level: _Candidate) -> _Candidate:
-        """The same with one anisotropy, of any orientation, shared by the structures."""
+        """The candidate refitted with one anisotropy, of any orientation, for all structures."""
         spatial = tuple(range(1, len(level.structures)))
         dimensions = self._scores.dimensions
         turns = [
@@ -161,7 +161,7 @@ def fit_model(
 
 
 def tidied(model: Model, dimensions: int) -> Model:
-    """Without empty structures, shortest first, the major axis longest, azimuths in 0 to 180."""
+    """Drop empty structures and sort the rest; major axes longest, azimuths below 180."""
     structures, variances = [], np.diag(model.total_sill)
     for one in model.structures:
         (major, minor, vertical), (azimuth, dip, rake) = one.ranges, one.angles

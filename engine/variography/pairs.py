@@ -31,7 +31,9 @@ Classifier = Callable[[Pairs], Iterator[np.ndarray]]
 
 @dataclass(frozen=True, eq=False)
 class Classes:
-    """gamma, pairs and distance are (classes, variables, variables), NaN where there is no pair.
+    """Variogram values for classes of pairs of samples.
+
+    gamma, pairs and distance are (classes, variables, variables), NaN where there is no pair.
 
     lags is the (classes, 3) mean lag vector. thinned says that only some samples were used for
     the longer distances.

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import io
+from functools import partial
 from typing import TYPE_CHECKING
 
 from ...engine.core.counting import rows_and_columns
@@ -15,6 +17,7 @@ if TYPE_CHECKING:
 DATA, MODEL, FAINT = "#1f2933", "#21918c", "#b8c4cc"
 SERIES = ("#21918c", "#d95f02", "#5e4fa2", "#a6761d", "#e7298a", "#1f78b4")
 WIDTH = 9.0
+_DPI = 110
 
 
 def plain(text: object) -> str:
@@ -28,6 +31,25 @@ def new_figure(width: float, height: float) -> Figure:
 
     figure = Figure(figsize=(width, height), facecolor="white")
     FigureCanvasAgg(figure)
+    vars(figure)["_repr_png_"] = partial(png_of, figure)  # so that a notebook shows it
+    return figure
+
+
+def png_of(figure: Figure) -> bytes:
+    image = io.BytesIO()
+    figure.savefig(image, format="png", dpi=_DPI, metadata={"Software": None})
+    return image.getvalue()
+
+
+def captioned(figure: Figure, caption: str) -> Figure:
+    """The figure, made taller by a line of text at its foot."""
+    width, height = figure.get_size_inches()
+    share = 0.25 / (height + 0.25)
+    for axes in figure.axes:
+        x, y, across, up = axes.get_position(original=True).bounds
+        axes.set_position((x, share + y * (1 - share), across, up * (1 - share)))
+    figure.set_size_inches(width, height + 0.25)
+    figure.text(0.05 / width, share / 2, plain(caption), fontsize=9.5, va="center")
     return figure
 
 

@@ -21,7 +21,7 @@ _CORNERS = np.array([[0, 0], [1, 0], [0.5, np.sqrt(0.75)]])
 
 
 def ternary_diagrams(parts: np.ndarray, names: Sequence[str]) -> Figure:
-    """Of (n, 3) parts, as they are and centered."""
+    """Two triangles of (n, 3) parts: as they are, and centered."""
     figure = new_figure(WIDTH, 3.9)
     for index, (title, shares) in enumerate(
         (("As measured", parts), ("Centered", parts / center(parts)))
@@ -32,7 +32,8 @@ def ternary_diagrams(parts: np.ndarray, names: Sequence[str]) -> Figure:
             for share in (0.2, 0.4, 0.6, 0.8):
                 ends = share * _CORNERS[corner] + (1 - share) * np.delete(_CORNERS, corner, axis=0)
                 axes.plot(*ends.T, color=FAINT, lw=0.5)
-            axes.text(*(_CORNERS[corner] + [0, shift]), plain(name), ha="center", fontsize=9)
+            x, y = _CORNERS[corner]
+            axes.text(x, y + shift, plain(name), ha="center", fontsize=9)
         axes.plot(*_CORNERS[[0, 1, 2, 0]].T, color=DATA, lw=1)
         dots(axes, *(closure(shares) @ _CORNERS).T)
         axes.text(0, 0.85, title, fontsize=9.5)

@@ -30,7 +30,7 @@ def histograms(
     weights: np.ndarray | None = None,
     simulated: np.ndarray | None = None,
 ) -> Figure:
-    """Of (n, variables) values, with lines for (realizations, variables, cells) if given."""
+    """Histograms of (n, variables) values, with lines for any (realizations, variables, cells)."""
     figure, axes = panels(len(titles))
     for index, (title, panel) in enumerate(zip(titles, axes)):
         known = ~np.isnan(values[:, index])
@@ -109,7 +109,7 @@ def draw_cell(
         hspace=0.05,
     )
     top = add_axes(figure, places[0])
-    top.hist(values, _edges(values, len(values)), color=FAINT, ec="white", lw=0.4)
+    top.hist(values, _edges(values, len(values)).tolist(), color=FAINT, ec="white", lw=0.4)
     top.axvline(values[shown], color=MODEL, label="shown")
     top.tick_params(labelbottom=False)
     low, high = np.percentile(values, [10, 90])

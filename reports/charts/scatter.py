@@ -20,7 +20,7 @@ _MOST_DOTS = 8000
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """band is an optional (low, high) around y."""
+    """Points or a line. band is an optional (low, high) around y."""
 
     x: np.ndarray
     y: np.ndarray
@@ -67,7 +67,7 @@ def scatter_plots(
     line: tuple[float, float] | None = None,
     columns: int = 4,
 ) -> Figure:
-    """line is a slope and an intercept."""
+    """A panel of dots for each plot. line is the slope and intercept of a bound to draw."""
     figure, axes = panels(len(plots), columns, height=2.5 if len(plots) > 2 else 3.5)
     for plot, panel in zip(plots, axes):
         for series, color in zip(plot.series, colors):

@@ -102,7 +102,10 @@ def draw_model(
 
 
 def variogram_matrix(
-    names: Sequence[str], variograms: Sequence[Variogram], model: Model | None, dimensions: int
+    names: Sequence[str],
+    variograms: Sequence[Variogram],
+    model: Model | None = None,
+    dimensions: int = 2,
 ) -> Figure:
     figure = matrix_figure(len(names))
     axes = matrix_axes(figure, names)

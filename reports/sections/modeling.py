@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -25,6 +26,9 @@ from ..charts.canvas import with_unit
 from ..charts.maps import sample_map
 from ..charts.variograms import MOST_IN_MATRIX, variogram_matrix
 from ..page import Report
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 def titles_of(names: Sequence[str], total: float | None) -> list[str]:
@@ -127,18 +131,23 @@ def _add_model(report: Report, population: Population, progress: Progress) -> No
         ["Structure", "Ranges", angle, "Share (%)", *(f"Sill {name}" for name in scores.names)],
         rows,
     )
-    directions = telling_directions(model, dimensions)
-    lag = telling_lag(scores, model)
-    variograms = experimental_variograms(
-        scores, lag, None, directions, progress.muted(), QUICK_PAIRS
-    )
     kinds = (
         "Direct and cross variograms"
         if 1 < len(scores.names) <= MOST_IN_MATRIX
         else "Direct variograms"
     )
     report.figure(
-        variogram_matrix(scores.names, variograms, model, dimensions),
+        model_chart(population, progress),
         f"{kinds} of the samples (points; hollow with fewer than 30 pairs) and of the model "
         "(lines).",
     )
+
+
+def model_chart(population: Population, progress: Progress) -> Figure:
+    """The model beside the samples' variograms, along its own axes."""
+    model, scores = population.model, population.scores
+    directions, lag = telling_directions(model, scores.dimensions), telling_lag(scores, model)
+    variograms = experimental_variograms(
+        scores, lag, None, directions, progress.muted(), QUICK_PAIRS
+    )
+    return variogram_matrix(scores.names, variograms, model, scores.dimensions)

@@ -4,39 +4,35 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from itertools import combinations
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ...engine.composition.logratio import aitchison_distance, center
 from ...engine.space.samples import Samples
 from ...engine.validation.checks import Swath, VariogramCheck
-from ...engine.validation.crossvalidation import INTERVALS, Validation, logit
+from ...engine.validation.crossvalidation import INTERVALS, Validation, error_columns, logit
 from ...engine.validation.statistics import realization_moments, sample_moments
 from ..charts import scatter
+from ..charts.maps import point_maps
 from ..charts.scatter import Plot, Series
 from ..page import Report
 from .modeling import titles_of
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
 _MOST_PANELS = 21
-
-
-def error_columns(validation: Validation) -> dict[str, np.ndarray]:
-    pairs = [validation.pairs(index) for index in range(len(validation.samples.names))]
-    return {
-        "count": np.array([len(actual) for actual, _ in pairs]),
-        "mean": np.array([actual.mean() for actual, _ in pairs]),
-        "deviation": np.array([actual.std() for actual, _ in pairs]),
-        "bias": validation.bias,
-        "rmse": validation.rmse,
-        "correlation": np.array(
-            [np.corrcoef(a, b)[0, 1] if np.ptp(a) * np.ptp(b) else np.nan for a, b in pairs]
-        ),
-        "inside_80": 100 * validation.coverage(np.array([0.8]))[0],
-    }
 
 
 def add_cross_plots(
     report: Report, validations: Mapping[str, Validation], titles: Sequence[str]
 ) -> None:
+    report.figure(cross_plots(validations, titles), "Estimated against actual values.")
+
+
+def cross_plots(validations: Mapping[str, Validation], titles: Sequence[str]) -> Figure:
     plots = [
         Plot(
             title,
@@ -46,7 +42,7 @@ def add_cross_plots(
         )
         for index, title in enumerate(titles)
     ]
-    report.figure(scatter.scatter_plots(plots, diagonal=True), "Estimated against actual values.")
+    return scatter.scatter_plots(plots, diagonal=True)
 
 
 def add_rates(
@@ -201,3 +197,47 @@ def add_swaths(report: Report, swaths: Sequence[Swath], titles: Sequence[str]) -
         plots, colors=scatter.AGAINST_SAMPLES, columns=4 if len(swaths) == 2 else 3
     )
     report.figure(chart, "Means in slices across the area, with the envelope of the realizations.")
+
+
+def add_errors(
+    report: Report, result: Validation, training: np.ndarray, cutoffs: Mapping[int, np.ndarray]
+) -> None:
+    tested = result.samples
+    titles, errors = titles_of(tested.names, tested.total), error_columns(result)
+    report.section(
+        "Errors",
+        "Bias is the mean of estimate minus actual. An RMSE as large as the deviation is no "
+        "better than the mean.",
+    )
+    report.table(
+        [
+            "Variable",
+            "Samples",
+            "Mean",
+            "Deviation",
+            "Bias",
+            "RMSE",
+            "Correlation",
+            "In 80% interval (%)",
+        ],
+        zip(titles, *errors.values()),
+    )
+    if tested.total is not None:
+        mean, plain = (
+            np.nanmean(result.distances),
+            aitchison_distance(tested.values, center(training)).mean(),
+        )
+        outcome = "better" if mean < plain else "no better"
+        report.verdict(
+            bool(mean < plain),
+            f"The mean Aitchison distance is {mean:.4g}. The center of the samples alone gives "
+            f"{plain:.4g}, so the model predicts {outcome} than that.",
+        )
+    add_cross_plots(report, {"": result}, titles)
+    report.figure(
+        point_maps(tested.coordinates, result.errors, titles[:12], center=0),
+        "Errors at the samples; red is too high.",
+    )
+    report.section("Correct classification")
+    add_rates(report, {"": result}, titles, cutoffs)
+    add_accuracy(report, result)

@@ -109,7 +109,8 @@ def test_the_basis_of_other_balances_is_noticed():
         )
         for parts in (PARTS, PARTS[::-1])
     )
-    kriged = run("cokrige", INPUT=own["OUTPUT"], FIELDS=own["BALANCES"], CELL_SIZE=50)["OUTPUT"]
+    as_released = layer_of(rows(own["OUTPUT"]).drop(columns="ilr_basis"))
+    kriged = run("cokrige", INPUT=as_released, FIELDS=own["BALANCES"], CELL_SIZE=50)["OUTPUT"]
     assert not run("backtransform", INPUT=kriged, BASIS=own["BASIS"]).warnings
     assert "other balances" in run("backtransform", INPUT=kriged, BASIS=other["BASIS"]).warnings
 

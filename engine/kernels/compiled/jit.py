@@ -15,7 +15,10 @@ from ..guard import cache_folder
 
 @cache
 def _folder() -> str:
-    """numba misses edits in other files and stores module names, so both go into the name."""
+    """The cache folder for this version of the kernels.
+
+    numba misses edits in other files and stores module names, so both go into the name.
+    """
     digest = hashlib.sha256(f"{__name__} {numba.__version__}".encode())
     for source in sorted(Path(__file__).parents[1].rglob("*.py")):
         digest.update(source.read_bytes())

@@ -1,0 +1,205 @@
+"""Desurveying and compositing."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..core.progress import Progress
+from ..drillholes.averaging import Averaging, composite_holes, joined_columns
+from ..drillholes.drilling import COLUMNS, MIDDLE, ColumnFinder, Drilling, collar_points, desurveyed
+from ..drillholes.holes import DIP_SIGNS
+from ..tables.numbers import DEFAULT_CODES, NumberFormat
+from .call import Call, names_of, one_of
+from .tables import FrameTable, number_form
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def desurvey(
+    collars: pd.DataFrame,
+    surveys: pd.DataFrame | None,
+    intervals: pd.DataFrame,
+    *,
+    columns: Mapping[str, str] | None = None,
+    dip_sign: str = "detect",
+    missing_codes: str = DEFAULT_CODES,
+    decimal: str | None = None,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    """Place each interval in 3D, by minimum curvature.
+
+    Args:
+        collars: A row for each hole, with its id, x, y and z.
+        surveys: Hole id, depth, dip and azimuth, in degrees. None makes all holes vertical.
+        intervals: Hole id, from and to, in the unit of the coordinates, and any values.
+        columns: Those whose names are not usual, as in {"from": "desde"}. The keys are collar_id,
+            x, y, z, hole_length, survey_id, depth, dip, azimuth, interval_id, from and to.
+        dip_sign: Of a hole that points down: "negative", "positive" or "detect".
+        missing_codes: Numbers or words, split by semicolons, that mean "not analyzed".
+        decimal: "." or ",", needed only where text could be read either way.
+        progress: A Progress, instead of the bar and the ``codasim`` logger.
+
+    Returns:
+        The intervals that could be placed, with mid_x, mid_y, mid_z and length, and their middles
+        also as x, y and z. Each kind of problem is a warning; drillhole_problems lists the rows.
+
+    >>> tables = [read_table(f"examples/onupi/{one}.csv") for one in ("collar", "survey", "assay")]
+    >>> desurvey(*tables).columns.tolist()[-4:]
+    ['length', 'x', 'y', 'z']
+    """
+    with Call("desurvey", locals()) as call:
+        drilling, table = _drilling(
+            call,
+            collars,
+            surveys,
+            intervals,
+            columns,
+            dip_sign,
+            number_form(missing_codes, decimal),
+        )
+        _, rows, found = desurveyed(drilling, table, call.progress)
+        drilling.problems.tell(call.progress)
+        points = {axis: found[name] for axis, name in zip("xyz", MIDDLE)}
+        return call.annotated(
+            table.beside(rows, {**found, **points}, call.progress), name=table.name
+        )
+
+
+def composite(
+    collars: pd.DataFrame,
+    surveys: pd.DataFrame | None,
+    intervals: pd.DataFrame,
+    length: float | None = None,
+    *,
+    bench_base: float | None = None,
+    fields: str | Sequence[str] = (),
+    density: str = "",
+    coverage: float = 50,
+    negative_is_below: bool = True,
+    columns: Mapping[str, str] | None = None,
+    dip_sign: str = "detect",
+    missing_codes: str = DEFAULT_CODES,
+    decimal: str | None = None,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    """Average intervals to equal lengths or to benches, conserving mass.
+
+    Unassayed stretches count as unknown, not as zero.
+
+    Args:
+        collars: A row for each hole, with its id, x, y and z.
+        surveys: Hole id, depth, dip and azimuth, in degrees. None makes all holes vertical.
+        intervals: Hole id, from and to, in the unit of the coordinates, and any values.
+        length: Of a composite, or the height of a bench. By default the median interval.
+        bench_base: The elevation of one bench floor. Giving it composites by bench.
+        fields: The columns to average. By default every numeric one.
+        density: A column that weights the mean by mass. By default by length alone.
+        coverage: A field stays empty where less than this percentage of the composite has it.
+        negative_is_below: Negative values mean below that detection limit.
+        columns: Those whose names are not usual, as in {"from": "desde"}. The keys are collar_id,
+            x, y, z, hole_length, survey_id, depth, dip, azimuth, interval_id, from and to.
+        dip_sign: Of a hole that points down: "negative", "positive" or "detect".
+        missing_codes: Numbers or words, split by semicolons, that mean "not analyzed".
+        decimal: "." or ",", needed only where text could be read either way.
+        progress: A Progress, instead of the bar and the ``codasim`` logger.
+
+    Returns:
+        A row for each composite: hole_id, its middle x, y and z, from, to, sampled_length, and
+        the means in their own units.
+
+    >>> tables = [read_table(f"examples/onupi/{one}.csv") for one in ("collar", "survey", "assay")]
+    >>> bool(composite(*tables, length=0.5)["sampled_length"].max() <= 0.5)
+    True
+    """
+    with Call("composite", locals()) as call:
+        import pandas as pd
+
+        drilling, table = _drilling(
+            call,
+            collars,
+            surveys,
+            intervals,
+            columns,
+            dip_sign,
+            number_form(missing_codes, decimal),
+        )
+        how = Averaging(names_of(fields), density, coverage / 100, negative_is_below)
+        points, found = composite_holes(drilling, table, how, length, bench_base, call.progress)
+        drilling.problems.tell(call.progress)
+        place = {"hole_id": found.pop("hole_id"), **dict(zip("xyz", points.T))}
+        frame = pd.DataFrame(
+            joined_columns(place, list(found), np.column_stack(list(found.values())))
+        )
+        return call.annotated(frame, name="composites")
+
+
+def drillhole_problems(
+    collars: pd.DataFrame,
+    surveys: pd.DataFrame | None,
+    intervals: pd.DataFrame,
+    *,
+    columns: Mapping[str, str] | None = None,
+    dip_sign: str = "detect",
+    missing_codes: str = DEFAULT_CODES,
+    decimal: str | None = None,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    """List the overlaps, gaps, missing holes and other faults of drillhole tables.
+
+    Args:
+        collars: A row for each hole, with its id, x, y and z.
+        surveys: Hole id, depth, dip and azimuth, in degrees. None makes all holes vertical.
+        intervals: Hole id, from and to, in the unit of the coordinates, and any values.
+        columns: Those whose names are not usual, as in {"from": "desde"}. The keys are collar_id,
+            x, y, z, hole_length, survey_id, depth, dip, azimuth, interval_id, from and to.
+        dip_sign: Of a hole that points down: "negative", "positive" or "detect".
+        missing_codes: Numbers or words, split by semicolons, that mean "not analyzed".
+        decimal: "." or ",", needed only where text could be read either way.
+        progress: A Progress, instead of the bar and the ``codasim`` logger.
+
+    Returns:
+        A row for each: hole_id, from, to, problem, what compositing does about it (action), the
+        table, and the row's label in that table (feature).
+
+    >>> tables = [read_table(f"examples/onupi/{one}.csv") for one in ("collar", "survey", "assay")]
+    >>> drillhole_problems(*tables).columns.tolist()[:4]
+    ['hole_id', 'from', 'to', 'problem']
+    """
+    with Call("drillhole_problems", locals()) as call:
+        import pandas as pd
+
+        drilling, table = _drilling(
+            call,
+            collars,
+            surveys,
+            intervals,
+            columns,
+            dip_sign,
+            number_form(missing_codes, decimal),
+        )
+        drilling.intervals(table)
+        return call.annotated(pd.DataFrame(drilling.problems.columns()))
+
+
+def _drilling(
+    call: Call,
+    collars: pd.DataFrame,
+    surveys: pd.DataFrame | None,
+    intervals: pd.DataFrame,
+    columns: Mapping[str, str] | None,
+    dip_sign: str,
+    form: NumberFormat,
+) -> tuple[Drilling, FrameTable]:
+    for key in columns or {}:
+        one_of("A key of columns", key, list(COLUMNS))
+    finder = ColumnFinder(columns or {}, call.progress)
+    heads, assays = FrameTable(collars, "collars", form), FrameTable(intervals, "intervals", form)
+    stations = None if surveys is None else FrameTable(surveys, "surveys", form)
+    for table in filter(None, (heads, stations, assays)):
+        call.inherit(table.frame)
+    sign = one_of("dip_sign", dip_sign, DIP_SIGNS)
+    return Drilling(heads, collar_points(heads, finder), stations, sign, finder), assays

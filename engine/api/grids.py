@@ -1,0 +1,118 @@
+"""The grid that a public function computes on."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..core.compute import Compute
+from ..core.errors import InputError
+from ..space.coverage import footprint, near_samples
+from ..space.grid import (
+    BYTES_PER_CELL,
+    MOST_CELLS,
+    Grid,
+    elevations_of,
+    grid_around,
+    grid_over,
+    refuse_oversize,
+)
+from ..space.samples import Samples
+from ..tables.jsonfile import read_file
+from .call import Call
+
+
+def grid_for(
+    call: Call,
+    samples: Samples,
+    grid: Grid | None,
+    cell_size: float | None,
+    block_height: float | None,
+    boundary: object,
+    max_distance: float | None,
+    compute: Compute,
+) -> Grid:
+    points, rings = samples.coordinates, [] if boundary is None else _polygons(boundary)
+    if grid is None:
+        if cell_size is not None and cell_size < 0:
+            raise InputError("The cell size must be above zero.")
+        if samples.dimensions == 3 and block_height is None:
+            raise InputError("Three coordinates make a block model. Give a block_height as well.")
+        if samples.dimensions == 2 and block_height is not None:
+            call.progress.warn(
+                "With two coordinates the result is a map, and block_height is not used."
+            )
+        grid = (
+            _over(rings, points, cell_size, block_height)
+            if rings
+            else grid_around(points, cell_size, block_height)
+        )
+        most = min(MOST_CELLS, compute.memory // BYTES_PER_CELL)
+        refuse_oversize(grid, most, "too many for the memory budget", ", or raise Compute's memory")
+    elif cell_size or block_height:
+        call.progress.warn("A grid is given, so cell_size and block_height are not used.")
+    if grid.dimensions != samples.dimensions:
+        raise InputError("A block model needs three coordinates, and a map two.")
+    if rings:
+        grid = grid.restricted(np.any([_inside(grid, polygon) for polygon in rings], axis=0))
+    grid = near_samples(grid, points, max_distance, call.progress)
+    call.record.footprint = footprint(grid, points)
+    return grid
+
+
+def _over(
+    polygons: list[list[np.ndarray]],
+    points: np.ndarray,
+    cell_size: float | None,
+    block_height: float | None,
+) -> Grid:
+    corners = np.vstack([ring for polygon in polygons for ring in polygon])
+    (west, south), (east, north) = corners.min(axis=0).tolist(), corners.max(axis=0).tolist()
+    return grid_over(
+        (west, south, east, north), cell_size, elevations_of(points, block_height), block_height
+    )
+
+
+def _polygons(shape: Any) -> list[list[np.ndarray]]:
+    """Each polygon as its (vertices, 2) rings."""
+    if isinstance(shape, (str, Path)):
+        return read_file(shape, "boundary", _polygons)
+    shape = getattr(shape, "__geo_interface__", shape)
+    try:
+        if not isinstance(shape, Mapping):
+            found = [[shape]]
+        elif "features" in shape:
+            return [
+                one for feature in shape["features"] for one in _polygons(feature["geometry"])
+            ] or _polygons({})
+        elif "geometry" in shape:
+            return _polygons(shape["geometry"])
+        else:
+            found = {"Polygon": [shape["coordinates"]], "MultiPolygon": shape["coordinates"]}[
+                shape["type"]
+            ]
+        polygons = [[np.asarray(ring, float)[:, :2] for ring in one] for one in found]
+    except (KeyError, IndexError, TypeError, ValueError):
+        polygons = []
+    if not polygons or not all(
+        len(ring) > 2 and np.isfinite(ring).all() for one in polygons for ring in one
+    ):
+        raise InputError(
+            "A boundary is polygons: GeoJSON, a shapely shape, or the (n, 2) vertices of one."
+        )
+    return polygons
+
+
+def _inside(grid: Grid, rings: list[np.ndarray]) -> np.ndarray:
+    """For each column of cells, whether an odd number of edges lies west of its center."""
+    x, y, _ = grid.axes()
+    starts, ends = np.vstack(rings), np.vstack([np.roll(ring, -1, axis=0) for ring in rings])
+    inside = np.zeros((grid.rows, grid.columns), dtype=bool)
+    for row, north in enumerate(y):
+        crossing = (starts[:, 1] > north) != (ends[:, 1] > north)
+        (x0, y0), (x1, y1) = starts[crossing].T, ends[crossing].T
+        inside[row] = np.searchsorted(np.sort(x0 + (north - y0) * (x1 - x0) / (y1 - y0)), x) % 2
+    return inside.ravel()

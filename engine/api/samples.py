@@ -1,0 +1,102 @@
+"""Samples from a DataFrame, by the same rules as in the toolbox."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from ..composition.preparation import REST_RULES, Preparation
+from ..composition.totals import TOTALS, fills
+from ..core.errors import InputError
+from ..population.intake import Intake, LabelColumns, SampleTable
+from ..space.samples import Samples, like_degrees, seem_degrees
+from ..tables.names import names_degrees
+from ..tables.numbers import DEFAULT_CODES, NumberFormat
+from .call import Call, names_of, one_of
+from .tables import FrameTable, number_form
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class DataRules:
+    """How rows become samples. Every function that takes samples takes these as keywords.
+
+    Args:
+        units: For parts in different units, as in "Fe=%; Cu=ppm". A name such as Cu_ppm says it
+            already. All results are in the unit of the total.
+        rest: When to add the part "rest", the remainder up to the total: "automatic" (where the
+            parts fall short), "always", or "never" (scale the parts up).
+        impute: Estimate a missing part from the row's others, instead of leaving the row out.
+        limits: Detection limits by part, for zeros. By default each part's smallest value.
+        em: Replace values below detection by log-ratio EM instead of multiplicatively.
+        missing_codes: Numbers or words, split by semicolons, that mean "not analyzed".
+        decimal: "." or ",", needed only where text could be read either way.
+        keep_far: Keep a stray point far from all others. Either way there is a warning.
+        hole: The column of hole ids. By default one with a usual name.
+        weight: A column of your own declustering weights.
+        decluster: False gives all samples equal weight.
+
+    >>> DataRules(units="Cu=ppm").rest
+    'automatic'
+    """
+
+    units: str = ""
+    rest: str = "automatic"
+    impute: bool = False
+    limits: Mapping[str, float] = field(default_factory=dict)
+    em: bool = False
+    missing_codes: str = DEFAULT_CODES
+    decimal: str | None = None
+    keep_far: bool = True
+    hole: str = ""
+    weight: str = ""
+    decluster: bool = True
+
+    @property
+    def form(self) -> NumberFormat:
+        return number_form(self.missing_codes, self.decimal)
+
+
+def rules_of(keywords: Mapping[str, Any]) -> DataRules:
+    for name in keywords.keys() - DataRules.__dataclass_fields__.keys():
+        raise TypeError(f"The keyword {name!r} is neither an argument here nor one of DataRules.")
+    return DataRules(**keywords)
+
+
+def read_samples(
+    call: Call,
+    frame: pd.DataFrame,
+    names: str | Iterable[str],
+    coordinates: Sequence[str],
+    rules: DataRules,
+    composition: bool,
+    total: float | None = None,
+) -> SampleTable:
+    table, axes = FrameTable(frame, "samples", rules.form), names_of(coordinates)
+    call.inherit(frame)
+    if len(axes) not in (2, 3):
+        raise InputError('coordinates names two or three columns, as in ("x", "y").')
+    points = table.positions(axes)
+    if seem_degrees(points) or (names_degrees(axes[0]) and like_degrees(points).all()):
+        call.progress.warn(
+            f"The coordinates of {table.title} look like degrees. If they are, distances and "
+            "tonnages are wrong: project them to meters first."
+        )
+    labels = LabelColumns(hole=rules.hole, weight=rules.weight)
+    intake = Intake(table, points, labels, rules.keep_far, call.progress)
+    if not composition:
+        return intake.fields(names_of(names))
+    rest = one_of("rest", rules.rest, REST_RULES)
+    how = Preparation(total, rules.units, rules.limits, rest, rules.impute, rules.em)
+    source = intake.composition(names_of(names), how)
+    call.record.units, call.record.converted = rules.units, source.converted
+    return source
+
+
+def is_closed(samples: Samples) -> bool:
+    """Whether the complete rows of plain fields add up to a usual total."""
+    sums = samples.values[samples.sampled.all(axis=1)].sum(axis=1)
+    return len(samples.names) > 1 and len(sums) > 0 and any(fills(sums, one) for one in TOTALS)

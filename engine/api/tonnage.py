@@ -1,0 +1,121 @@
+"""Grade-tonnage curves."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ..core.errors import InputError
+from ..core.progress import Progress
+from ..core.wording import listed
+from ..resources.assumptions import Weighing, checked_cutoffs, deposit_of, warn_of_footprint
+from ..resources.gradetonnage import tonnage_curves
+from ..space.stack import Stack
+from ..tables.units import unit_name
+from .call import Call, numbers_of, one_of
+from .result import Result
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from numpy.typing import ArrayLike
+
+
+_METERS = {"m": 1.0, "ft": 0.3048}
+
+
+def grade_tonnage(
+    result: Result,
+    variable: str,
+    cutoffs: ArrayLike | None = None,
+    *,
+    thickness: float | Result | None = None,
+    density: float | Result,
+    keep: str = "above",
+    length_unit: str | None = None,
+    thickness_unit: str | None = None,
+    total: float | None = None,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    """Tonnes of ore and of a variable at each cut-off, with quantiles over the realizations.
+
+    Args:
+        result: Realizations of the grades.
+        variable: The part or field that the cut-offs apply to.
+        cutoffs: In the unit of the result. By default round steps across its range.
+        thickness: Of a map: a number, or a Result of one field on the same grid, with one case or
+            as many realizations. A block model uses its block height.
+        density: In t/m³: a number, or such a Result.
+        keep: Ore is at or "above" the cut-off, as for metal, or at or "below" it, as for ash.
+        length_unit: Of the coordinates, "m" or "ft". By default meters, with a warning.
+        thickness_unit: "m" or "ft". By default that of the coordinates.
+        total: What a plain field is a share of: 100 for %, 1e6 for ppm. Parts record their own.
+        progress: A Progress, instead of the bar and the ``codasim`` logger.
+
+    Returns:
+        A row for each cut-off. ore_* and contained_* are in metric tonnes, grade_* in the
+        variable's unit; _mean, _q10, _q50 and _q90 are over the realizations. ``attrs["notes"]``
+        and ``attrs["warnings"]`` include those of the simulation.
+
+    >>> holes = read_table("examples/onupi/samples.csv")
+    >>> parts = ["moisture", "ash", "fixed_carbon", "volatile"]
+    >>> result = simulate_compositions(holes, parts, max_distance=100, realizations=3)
+    >>> table = grade_tonnage(result, "ash", [0], thickness=2, density=1.3, length_unit="m")
+    >>> round(table["ore_mean"].item() / (result.grid.active_count * result.grid.dx**2), 6)
+    2.6
+    """
+    with Call("grade_tonnage", locals()) as call:
+        import pandas as pd
+
+        if not isinstance(result, Result):
+            raise InputError("Tonnes need the Result of a simulation or an estimate on a grid.")
+        name, call.record = result.variable(variable), result.record.inherited()
+        above = one_of("keep", keep, ("above", "below")) == "above"
+        if length_unit is None:
+            call.progress.warn(
+                'The coordinates are taken to be meters. Pass length_unit="m" or "ft" to be sure.'
+            )
+        if result.grid.dz and thickness is not None:
+            call.progress.warn(
+                "A block model's tonnes come from its block height, so thickness is not used."
+            )
+        meters = _METERS[one_of("length_unit", length_unit or "m", list(_METERS))]
+        how = Weighing(
+            result.grid.dz or _on_cells("thickness", thickness, result, call.progress),
+            _on_cells("density", density, result, call.progress),
+            meters,
+            _METERS[one_of("thickness_unit", thickness_unit, list(_METERS))]
+            if thickness_unit
+            else meters,
+            total,
+        )
+        deposit = deposit_of(result, name, how, call.progress)
+        limits = checked_cutoffs(result, name, numbers_of("cutoffs", cutoffs), call.progress)
+        curves = tonnage_curves(deposit, name, limits, above, call.progress)
+        warn_of_footprint(result, curves.cells, call.progress)
+        return call.annotated(
+            pd.DataFrame(curves.table()),
+            variable=name,
+            unit=unit_name(curves.whole),
+            above=above,
+            realizations=deposit.count,
+        )
+
+
+def _on_cells(
+    name: str, value: float | Result | None, grades: Result, progress: Progress
+) -> float | Stack:
+    if not isinstance(value, Result):
+        numbers = numbers_of(name, value)
+        if len(numbers) != 1 or numbers[0] <= 0:
+            raise InputError(f"Tonnes need a {name}. Give a number above zero, or a Result.")
+        return numbers[0]
+    if len(value.variables) > 1 or value.part_of:
+        raise InputError(
+            f"The {name} holds {listed(value.variables)}. Give a Result of the {name} alone."
+        )
+    difference = (grades.grid if value.grid.dz else grades.grid.in_plan()).difference(value.grid)
+    if difference:
+        raise InputError(
+            f"The {name} is on another grid: {difference}. Make it with grid=result.grid."
+        )
+    value.record.repeat_warnings(progress)
+    return value

@@ -1,0 +1,181 @@
+"""Plots and reports of what the functions of ``codasim.engine`` return."""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..engine.api.call import names_of
+from ..engine.api.result import FittedModel, Result
+from ..engine.api.summaries import summarize
+from ..engine.api.validation import CrossValidation
+from ..engine.core.errors import CodasimError, InputError
+from ..engine.core.progress import QUIET, Journal, Progress
+from ..engine.covariance.modelfile import models_from_document
+from ..engine.population.modeling import Population, given_model
+from ..engine.results.summaries import sum_of_parts
+from ..engine.space.stack import Band
+from ..engine.variography.tabulation import variograms_from_table
+from . import jobs
+from .charts.canvas import captioned
+from .charts.maps import band_maps
+from .charts.tonnage import tonnage_chart
+from .charts.variograms import variogram_matrix
+from .page import Report
+from .sections.modeling import model_chart, titles_of
+from .sections.validation import cross_plots
+from .tonnage import tonnage_report
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+
+_MOST_MAPS = 12
+
+
+def plot(
+    result: Result | FittedModel | CrossValidation | pd.DataFrame,
+    case: int | str | None = None,
+    variables: str | Sequence[str] | None = None,
+) -> Figure:
+    """The main picture of a result.
+
+    Args:
+        result: A Result gives maps; of a block model, its fullest bench. A model gives its
+            variograms, a cross-validation estimates against actual values, and a table from
+            variogram or grade_tonnage its curves.
+        case: For maps: a realization, counted from 1, or a statistic. By default the first.
+        variables: For maps: which to show. By default the first twelve.
+
+    Returns:
+        A matplotlib Figure. A notebook shows it, and ``savefig`` writes it to a file.
+
+    >>> holes = read_table("examples/onupi/samples.csv")
+    >>> plot(cokrige(holes, "thickness", cell_size=50)).axes[0].get_title()
+    'thickness'
+    """
+    _require_matplotlib()
+    if isinstance(result, Result):
+        names = result.variables[:_MOST_MAPS] if variables is None else names_of(variables)
+        shown = result.cases[0] if case is None else case
+        bands = [(result, result.number(result.variable(name), shown)) for name in names]
+        chart = band_maps(
+            bands, result.inputs.source.samples.coordinates if result.inputs else None
+        )
+        caption = (
+            f"Realization {shown}"
+            if result.has_realizations
+            else Band("", statistic=str(shown)).description
+        )
+        return captioned(chart, caption)
+    if isinstance(result, FittedModel):
+        return model_chart(_as_edited(result)[0], QUIET)
+    if isinstance(result, CrossValidation):
+        samples = result.found.samples
+        return cross_plots({"": result.found}, titles_of(samples.names, samples.total))
+    if _maker(result) == "variogram":
+        return variogram_matrix(*variograms_from_table(_columns(result), result.attrs["downhole"]))
+    return tonnage_chart({"": _columns(result)}, result.attrs["variable"], result.attrs["unit"])
+
+
+def save_report(
+    result: Result | FittedModel | CrossValidation | pd.DataFrame, path: str | Path
+) -> Path:
+    """Write the toolbox's report of a result: one HTML file, with all that was assumed.
+
+    Args:
+        result: A Result, a model, a cross-validation, or a table from variogram or grade_tonnage.
+        path: The file to write.
+
+    Returns:
+        That path.
+
+    >>> holes = read_table("examples/onupi/samples.csv")
+    >>> save_report(fit_model(holes, "ash"), "model.html").name
+    'model.html'
+    """
+    _require_matplotlib()
+    journal = Journal(QUIET)
+    if isinstance(result, (Result, FittedModel, CrossValidation)):
+        report, notes, warnings = _report(result, journal), result.notes, result.warnings
+        parameters = [item for step in result.record.history for item in step.parameters.items()]
+    else:
+        report, facts = _table_report(result), result.attrs
+        notes, warnings, parameters = facts["notes"], facts["warnings"], facts["parameters"].items()
+    page = report.html(notes, list(dict.fromkeys([*warnings, *journal.warnings])), parameters)
+    Path(path).write_text(page, encoding="utf-8")
+    return Path(path)
+
+
+def _report(result: Result | FittedModel | CrossValidation, progress: Progress) -> Report:
+    if isinstance(result, FittedModel):
+        return jobs.model_report(result.inputs.source, _as_edited(result), progress)
+    if isinstance(result, CrossValidation):
+        found = result.found
+        cutoffs = {index: found.default_cutoffs(index) for index in range(len(found.samples.names))}
+        return jobs.validation_report(found, result.model.inputs.populations, cutoffs, progress)
+    inputs = result.inputs
+    if inputs is None or not (result.has_realizations or result.variance):
+        raise InputError(
+            "A report is of realizations or estimates. Pass those, not their statistics."
+        )
+    source, populations = inputs.source, inputs.populations
+    if result.variance and inputs.kriging:
+        return jobs.kriging_report(
+            [result, result.variance], inputs.kriging, source, populations, progress
+        )
+    if result.total is None:
+        return jobs.fields_report(result, source, populations, progress)
+    statistics = summarize(result, (), progress=progress)
+    error = float(np.nanmax(np.abs(sum_of_parts(result).collect().array - result.total)))
+    return jobs.composition_report(
+        result, statistics, statistics, error, source, populations, progress
+    )
+
+
+def _as_edited(model: FittedModel) -> list[Population]:
+    """The model's samples, with what its dict says now."""
+    models = models_from_document(model)
+    return [
+        replace(one, model=given_model(models, one.domain, one.scores.names))
+        for one in model.inputs.populations
+    ]
+
+
+def _table_report(table: pd.DataFrame) -> Report:
+    if _maker(table) == "variogram":
+        return jobs.variogram_report(
+            *variograms_from_table(_columns(table), table.attrs["downhole"]), QUIET
+        )
+    facts = (table.attrs[key] for key in ("variable", "unit", "above", "realizations"))
+    variable, unit, above, realizations = facts
+    return tonnage_report({"": _columns(table)}, variable, unit, above, realizations, QUIET)
+
+
+def _maker(table: object) -> str:
+    function = getattr(table, "attrs", {}).get("function")
+    if function not in ("variogram", "grade_tonnage"):
+        raise InputError(
+            "Pass a Result, a model, a cross-validation, or a table as variogram or "
+            "grade_tonnage returned it."
+        )
+    return str(function)
+
+
+def _columns(table: pd.DataFrame) -> dict[str, np.ndarray]:
+    return {str(name): table[name].to_numpy() for name in table}
+
+
+def _require_matplotlib() -> None:
+    try:
+        importlib.import_module("matplotlib")
+    except ImportError:
+        raise CodasimError(
+            'Plots and reports need matplotlib: run "pip install matplotlib".'
+        ) from None
