@@ -6,25 +6,26 @@ import hashlib
 import time
 import uuid
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
-from ..core.compute import Compute, await_result
+from ..core.compute import Compute
 from ..core.counting import pieces_needed, slices
 from ..core.errors import CodasimError
 from ..core.progress import Progress
 from ..core.wording import counted
 from ..space.grid import Grid
 from ..space.stack import Piece
+from .scheduler import Scheduler, connected
 from .sequential import SimulationOptions
 
-CONNECT_SECONDS = 10
-WORKERLESS_SECONDS = 60
+if TYPE_CHECKING:
+    from distributed import Event, Future
+
 _POLL_SECONDS = 0.5
 
 
@@ -58,7 +59,7 @@ def fingerprint() -> str:
 class _WhileWanted(Progress):
     """Dask cannot stop a running task, so the task asks whether it should go on."""
 
-    def __init__(self, stop: Any) -> None:
+    def __init__(self, stop: Event) -> None:
         self._stop, self._asked, self._stopped = stop, 0.0, False
 
     def is_canceled(self) -> bool:
@@ -76,36 +77,19 @@ def _work(job: Job, numbers: Sequence[int], compute: Compute, event: str) -> lis
     return list(job.pieces(numbers, replace(compute, threads=threads), progress))
 
 
-def _connect(address: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise CodasimError(
-            'A scheduler needs the Python package "distributed". Install it, or leave the '
-            "scheduler's address empty."
-        ) from None
-    try:
-        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise CodasimError(
-            f'No Dask scheduler answers at "{address}". Check the address and that it is running, '
-            f"or leave it empty. ({error})"
-        ) from None
-    try:
-        _check_workers(client, address)
-    except CodasimError:
-        client.close()
-        raise
-    return client
-
-
-def _check_workers(client: Any, address: str) -> None:
-    if not client.nthreads():
-        raise CodasimError(f'The Dask scheduler at "{address}" has no workers. Start at least one.')
+def _count_workers(scheduler: Scheduler) -> int:
+    """After checking that there are some, and that they would give the same results as we."""
+    client = scheduler.client
     remedy = "Install the same CoDaSim, Python, numpy and Dask versions on every machine."
     try:
-        client.get_versions(check=True)
-        theirs = client.run(fingerprint)
+        if not scheduler.ask(client.nthreads):
+            raise CodasimError(
+                f'The Dask scheduler at "{scheduler.address}" has no workers. Start at least one.'
+            )
+        scheduler.ask(lambda: client.get_versions(check=True))
+        theirs = scheduler.ask(lambda: client.run(fingerprint))
+    except CodasimError:
+        raise
     except Exception as error:  # whatever a worker raised while importing us
         raise CodasimError(f"The cluster cannot run this CoDaSim. {remedy} ({error})") from None
     for worker, found in theirs.items():
@@ -114,18 +98,7 @@ def _check_workers(client: Any, address: str) -> None:
                 f"Worker {worker} has another version: {found}, against {fingerprint()} here. "
                 f"{remedy}"
             )
-
-
-def _connected(address: str, progress: Progress) -> Any:
-    """Connects in a thread, so that a scheduler that never answers can be canceled."""
-    pool = ThreadPoolExecutor(1)
-    future = pool.submit(_connect, address)
-    pool.shutdown(wait=False)
-    try:
-        return await_result(future, progress)
-    except CodasimError:
-        future.add_done_callback(lambda late: late.exception() or late.result().close())
-        raise
+    return max(1, len(theirs))
 
 
 def _batches(job: Job, workers: int, memory: int) -> list[list[int]]:
@@ -140,47 +113,41 @@ def _batches(job: Job, workers: int, memory: int) -> list[list[int]]:
 def pieces_from_cluster(job: Job, compute: Compute, progress: Progress) -> Iterator[Piece]:
     """The same pieces as a local run gives, in the order in which they are finished."""
     progress.status(f"Connecting to {compute.scheduler}")
-    with _connected(compute.scheduler, progress) as client:
+    with connected(compute.scheduler, progress) as scheduler:
         from distributed import Event
 
-        workers = len(client.nthreads())
+        client, workers = scheduler.client, _count_workers(scheduler)
         batches = _batches(job, workers, compute.memory)
         progress.status(f"Simulating on {counted(workers, 'worker')}")
         event = f"codasim-stop-{uuid.uuid4().hex}"
-        running: list[Any] = []
-        sent, last_seen = 0, time.monotonic()
-        try:
-            while running or sent < len(batches):
-                # One batch for each worker: it uses all of the worker's threads and its memory.
-                while sent < len(batches) and len(running) < workers:
-                    running.append(
-                        client.submit(_work, job, batches[sent], compute, event, pure=False)
-                    )
-                    sent += 1
-                progress.advance((sent - len(running)) / len(batches))
-                for future in [one for one in running if one.done()]:
-                    pieces = _fetched(future)
-                    if pieces is not None:
-                        running.remove(future)
-                        yield from pieces
-                if client.status == "running" and client.nthreads():
-                    last_seen = time.monotonic()
-                elif (
-                    client.status != "running" or time.monotonic() - last_seen > WORKERLESS_SECONDS
-                ):
-                    raise CodasimError("The cluster went away. Start it again and repeat the run.")
-                time.sleep(0.05)
-        finally:
-            if running and client.status == "running":
-                with suppress(OSError):
-                    Event(event, client).set()
-                    client.cancel(running)
+        running: list[Future] = []
+
+        def stop() -> None:
+            if running:
+                Event(event, client).set()
+                client.cancel(running)
+
+        scheduler.farewell, sent = stop, 0
+        while running or sent < len(batches):
+            # One batch for each worker: it uses all of the worker's threads and its memory.
+            while sent < len(batches) and len(running) < workers:
+                send = partial(client.submit, _work, job, batches[sent], compute, event, pure=False)
+                running.append(scheduler.ask(send))
+                sent += 1
+            progress.advance((sent - len(running)) / len(batches))
+            for future in [one for one in running if one.done()]:
+                pieces = _fetched(scheduler, future)
+                if pieces is not None:
+                    running.remove(future)
+                    yield from pieces
+            scheduler.watch()
+            time.sleep(0.05)
 
 
-def _fetched(future: Any) -> list[Piece] | None:
+def _fetched(scheduler: Scheduler, future: Future) -> list[Piece] | None:
     """None when the worker died holding the result, which the scheduler then computes again."""
     try:
-        return future.result() if future.done() else None
+        return scheduler.ask(future.result) if future.done() else None
     except CodasimError:
         raise
     except Exception as error:  # Dask's own errors, and whatever the worker raised

@@ -1,7 +1,9 @@
 """A real scheduler and two worker processes on this machine."""
 
+import signal
 import socket
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
 import numpy as np
@@ -9,7 +11,7 @@ import pytest
 
 from codasim.engine import CanceledError, CodasimError, Compute, Grid, Progress
 from codasim.engine.population.modeling import Modeling, model_populations
-from codasim.engine.simulation import cluster
+from codasim.engine.simulation import scheduler
 from codasim.engine.simulation.job import Simulation
 from codasim.engine.simulation.sequential import SimulationOptions
 from support.cluster import Cluster
@@ -59,10 +61,79 @@ def test_canceling_frees_the_workers(machines):
 
     with pytest.raises(CanceledError):  # on numpy this job would keep the workers busy for minutes
         job(1500, 2).stream(Compute("numpy", scheduler=machines.address), WhenBusy()).collect()
+    assert becomes_idle(machines)
+
+
+def becomes_idle(machines):
     deadline = time.monotonic() + 30
     while machines.executing() and time.monotonic() < deadline:
         time.sleep(0.2)
-    assert machines.executing() == 0
+    return machines.executing() == 0
+
+
+class Mishap(Progress):
+    """Calls an action once: when the run says those words, or else when a worker is busy."""
+
+    def __init__(self, machines, action, words="", cancels=False):
+        self.machines, self.action, self.words, self.cancels = machines, action, words, cancels
+        self.happened = None
+
+    def happen(self):
+        self.action()
+        self.happened = time.monotonic()
+
+    def status(self, text):
+        if self.words and text.startswith(self.words):
+            self.happen()
+
+    def show(self, fraction):
+        if not self.words and not self.happened and self.machines.executing():
+            self.happen()
+
+    def is_canceled(self):  # late enough for the run to be waiting for the scheduler
+        return bool(self.cancels and self.happened and time.monotonic() > self.happened + 1)
+
+
+def error_while_frozen(machines, words="", cancels=False):
+    """The run has to end while the scheduler is still stopped."""
+    freeze = Mishap(
+        machines, lambda: machines.scheduler.send_signal(signal.SIGSTOP), words, cancels
+    )
+    stream = job(1500, 2).stream(Compute("numpy", scheduler=machines.address), freeze)
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            return pool.submit(stream.collect).exception(timeout=45)
+        finally:
+            machines.scheduler.send_signal(signal.SIGCONT)
+
+
+@pytest.mark.parametrize("words", ["Connecting", "Simulating on", ""])
+def test_cancel_works_while_the_scheduler_is_silent(words, machines):
+    machines.add_workers(1)
+    assert isinstance(error_while_frozen(machines, words, cancels=True), CanceledError)
+    assert becomes_idle(machines)
+
+
+def test_a_scheduler_that_stays_silent_is_given_up(machines, monkeypatch):
+    machines.add_workers(1)
+    monkeypatch.setattr(scheduler, "SILENT_SECONDS", 5)
+    assert "has not answered for 5 seconds" in str(error_while_frozen(machines))
+
+
+@pytest.mark.parametrize("words", ["Simulating on", ""])
+def test_a_scheduler_that_dies_is_named_as_the_cause(words, machines):
+    machines.add_workers(1)
+    death = Mishap(machines, lambda: (machines.client.close(), machines.scheduler.kill()), words)
+    with pytest.raises(CodasimError, match=f'scheduler at "{machines.address}" has stopped'):
+        job(1500, 2).stream(Compute("numpy", scheduler=machines.address), death).collect()
+
+
+def test_losing_every_worker_is_named_as_the_cause(machines, monkeypatch):
+    (worker,) = machines.add_workers(1)
+    monkeypatch.setattr(scheduler, "WORKERLESS_SECONDS", 1)
+    death = Mishap(machines, worker.kill)
+    with pytest.raises(CodasimError, match="has lost all its workers"):
+        job(1500, 2).stream(Compute("numpy", scheduler=machines.address), death).collect()
 
 
 def test_no_workers_or_another_version_is_explained(machines):
@@ -77,7 +148,7 @@ def test_no_workers_or_another_version_is_explained(machines):
 
 
 def test_an_unreachable_scheduler_is_explained(monkeypatch):
-    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 1)
+    monkeypatch.setattr(scheduler, "CONNECT_SECONDS", 1)
     with socket.socket() as unused:  # ours, and not listening
         unused.bind(("127.0.0.1", 0))
         with pytest.raises(CodasimError, match="No Dask scheduler answers"):

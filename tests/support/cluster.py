@@ -1,4 +1,4 @@
-"""A real scheduler, and worker processes on this machine."""
+"""A real scheduler and real workers, each a process on this machine."""
 
 import os
 import shutil
@@ -9,6 +9,15 @@ import pytest
 from standalone import ROOT
 
 distributed = pytest.importorskip("distributed")
+SCHEDULER = """
+import asyncio, distributed
+async def main():
+    local = dict(host="127.0.0.1", port=0, dashboard_address="127.0.0.1:0")
+    async with distributed.Scheduler(**local) as scheduler:
+        print(scheduler.address, flush=True)
+        await scheduler.finished()
+asyncio.run(main())
+"""
 WORKER = """
 import asyncio, sys, distributed
 async def main():
@@ -28,32 +37,25 @@ class Cluster:
             ignore=shutil.ignore_patterns("__pycache__"),
         )
         shutil.copy(ROOT / "__init__.py", folder / "codasim")
-        scheduler = cleanup.enter_context(
-            distributed.LocalCluster(
-                n_workers=0,
-                host="127.0.0.1",
-                dashboard_address="127.0.0.1:0",
-                processes=True,
-                silence_logs=50,
-            )
-        )
-        self.address = scheduler.scheduler_address
+        self.scheduler = self._start(SCHEDULER, stdout=subprocess.PIPE, text=True)
+        self.address = self.scheduler.stdout.readline().strip()
         self.client = cleanup.enter_context(distributed.Client(self.address, set_as_default=False))
+
+    def _start(self, program, *arguments, **options):
+        process = subprocess.Popen(
+            [sys.executable, "-c", program, *arguments],
+            cwd=self.folder,
+            env={**os.environ, "PYTHONPATH": str(self.folder)},
+            stderr=subprocess.DEVNULL,
+            **options,
+        )
+        self.cleanup.enter_context(process)
+        self.cleanup.callback(process.kill)
+        return process
 
     def add_workers(self, count):
         expected = len(self.client.nthreads()) + count
-        workers = [
-            subprocess.Popen(
-                [sys.executable, "-c", WORKER, self.address],
-                cwd=self.folder,
-                env={**os.environ, "PYTHONPATH": str(self.folder)},
-                stderr=subprocess.DEVNULL,
-            )
-            for _ in range(count)
-        ]
-        for worker in workers:
-            self.cleanup.callback(worker.wait)
-            self.cleanup.callback(worker.kill)
+        workers = [self._start(WORKER, self.address) for _ in range(count)]
         self.client.wait_for_workers(expected, timeout=60)
         return workers
 
