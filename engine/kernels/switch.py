@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import importlib.metadata
 import importlib.util
 import os
+import re
 import sys
 import threading
 from concurrent.futures import Future, wait
@@ -17,6 +19,7 @@ from .guard import abandoned_markers, cache_folder, crash_marker
 from .protocol import Kernels
 
 BACKENDS = ("automatic", "numba", "numpy")
+OLDEST_NUMBA = (0, 56)
 _PATIENCE_SECONDS = 1.5
 
 
@@ -29,6 +32,16 @@ def requested_backend(compute: Compute) -> str:
 
 def numba_is_installed() -> bool:
     return "numba" in sys.modules or importlib.util.find_spec("numba") is not None
+
+
+def outdated_numba() -> str:
+    """The installed version if it cannot compile our kernels, found without importing it."""
+    try:
+        version = importlib.metadata.version("numba") or ""
+    except importlib.metadata.PackageNotFoundError:
+        return ""
+    numbers = tuple(map(int, re.findall(r"\d+", version)[:2]))
+    return version if (0, 1) <= numbers < OLDEST_NUMBA else ""  # 0+unknown is a build from source
 
 
 @cache
@@ -53,9 +66,15 @@ def load_kernels(compute: Compute, progress: Progress) -> Kernels:
     backend = requested_backend(compute)
     if backend == "numpy":
         return plain
+    tell = progress.warn if backend == "numba" else progress.status
     if not numba_is_installed():
-        tell = progress.warn if backend == "numba" else progress.status
         tell("numba is not installed, so numpy is used: the same results, more slowly.")
+        return plain
+    if outdated_numba():
+        tell(
+            f"numba {outdated_numba()} is older than {'.'.join(map(str, OLDEST_NUMBA))}, so numpy "
+            "is used: the same results, more slowly."
+        )
         return plain
     if abandoned_markers():
         progress.warn(
@@ -87,9 +106,11 @@ def _await_compiled(progress: Progress) -> Kernels | Exception:
 
 
 def numba_state() -> str:
-    """One of missing, crashed, untried, broken and working, found without loading numba."""
+    """One of missing, old, crashed, untried, broken and working, found without loading numba."""
     if not numba_is_installed():
         return "missing"
+    if outdated_numba():
+        return "old"
     if abandoned_markers():
         return "crashed"
     if not _is_loaded():

@@ -19,12 +19,15 @@ print(load_kernels(Compute(), Progress()).NAME)
 """
 
 
-def start(folder, numba):
+def start(folder, numba, first=""):
     (folder / "numba.py").write_text(numba)
     paths = os.pathsep.join([str(folder), str(ROOT / "scripts")])
     environment = {**os.environ, "PYTHONPATH": paths, "CODASIM_CACHE": str(folder / "cache")}
     return subprocess.run(
-        [sys.executable, "-B", "-c", PROGRAM], env=environment, capture_output=True, text=True
+        [sys.executable, "-B", "-c", first + PROGRAM],
+        env=environment,
+        capture_output=True,
+        text=True,
     )
 
 
@@ -41,6 +44,18 @@ def test_a_numba_that_kills_the_process_is_not_tried_again(tmp_path):
     assert start(tmp_path, fatal).returncode == 139
     second = start(tmp_path, fatal)
     assert second.stdout.strip() == "numpy" and "once stopped while loading numba" in second.stderr
+
+
+def test_a_numba_that_is_too_old_is_not_even_imported(tmp_path):
+    (tmp_path / "numba-0.50.1.egg-info").write_text("Name: numba\nVersion: 0.50.1\n")
+    result = start(
+        tmp_path, "import os; os._exit(139)", "import logging; logging.basicConfig(level=10)"
+    )
+    assert result.stdout.strip() == "numpy"
+    assert result.stderr.splitlines() == [
+        "DEBUG:codasim:numba 0.50.1 is older than 0.56, so numpy is used: the same results, more "
+        "slowly."
+    ]
 
 
 def test_a_marker_that_is_still_held_is_no_crash(tmp_path, monkeypatch):
