@@ -9,7 +9,6 @@ from qgis.core import QgsApplication
 from .algorithms.framework.stubs import certain
 from .algorithms.framework.translation import install_translator
 from .algorithms.provider import Provider
-from .ui.menu import Menu
 
 if TYPE_CHECKING:
     from qgis.gui import QgisInterface

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -15,13 +16,17 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ..engine.core.errors import CodasimError
-from .formats.netcdf import with_block_models_as_layers
+from .formats.netcdf import file_of, first_layer, is_block_model
 from .framework import parameters as p
 from .framework.assets import icon, icon_path
 from .framework.dependencies import missing_package_message
+from .framework.files import file_problem
 from .framework.run import Run
+from .framework.staging import final_path
 from .framework.stubs import ProcessingError
 from .framework.translation import tr
+from .outputs.checks import check_destinations
+from .outputs.reloading import layers_released
 
 GROUPS = {
     "prepare": "1 Prepare data",
@@ -96,7 +101,19 @@ class Algorithm(QgsProcessingAlgorithm):
     def checkParameterValues(
         self, parameters: dict[Any, Any], context: QgsProcessingContext
     ) -> tuple[bool, str | None]:
-        return super().checkParameterValues(with_block_models_as_layers(self, parameters), context)
+        try:
+            return super().checkParameterValues(self._with_layers(parameters), context)
+        except CodasimError as error:
+            return False, str(error)
+
+    def _with_layers(self, parameters: dict[str, Any]) -> dict[str, Any]:
+        """With a layer in place of each block model's path, which Processing cannot open."""
+        changed = dict(parameters)
+        for definition in self.parameterDefinitions():
+            value = parameters.get(definition.name())
+            if definition.type() == "raster" and isinstance(value, str) and is_block_model(value):
+                changed[definition.name()] = first_layer(file_of(value))
+        return changed
 
     def processAlgorithm(
         self,
@@ -105,9 +122,10 @@ class Algorithm(QgsProcessingAlgorithm):
         feedback: QgsProcessingFeedback | None,
     ) -> dict[str, Any]:
         try:
-            with Run(self, with_block_models_as_layers(self, parameters), context, feedback) as run:
+            with Run(self, self._with_layers(parameters), context, feedback) as run:
+                check_destinations(run)
                 self.execute(run)
-                return run.finish()
+                return run.finish(layers_released(run))
         except CodasimError as error:
             message = str(error)
         except ImportError as error:
@@ -119,7 +137,5 @@ class Algorithm(QgsProcessingAlgorithm):
                 "The computer ran out of memory. Lower the memory budget, or use larger cells."
             )
         except OSError as error:
-            message = (
-                f"A file could not be used: {error}. Check the folder and the free disk space."
-            )
+            message = file_problem(error, error.filename and final_path(Path(error.filename)))
         raise ProcessingError(message)

@@ -2,26 +2,28 @@
 
 from __future__ import annotations
 
-from typing import Any, Callable
+from typing import Any, Callable, TypeVar
 
 from qgis.core import QgsApplication, QgsFeedback, QgsProcessingFeedback, QgsTask
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ..algorithms.framework.dependencies import missing_package_message
 from ..algorithms.framework.run import FeedbackProgress
+from ..algorithms.framework.stubs import certain
 from ..engine.core.errors import CodasimError
 from ..engine.core.progress import Journal
 
 #: A task is collected unless Python refers to it, even after its dialog has closed.
-_RUNNING: set[Any] = set()
+_RUNNING: set[QgsTask] = set()
+Result = TypeVar("Result")
 
 
 class _Task(QgsTask):
-    def __init__(self, title: str, work: Callable[[Journal], Any]) -> None:
+    def __init__(self, title: str, work: Callable[[Journal], object]) -> None:
         super().__init__(title)
         self._work, self.feedback = work, QgsProcessingFeedback()
         self.log = Journal(FeedbackProgress(self.feedback))
-        self.result: Any = None
+        self.result: object = None
         self.error = ""
 
     def cancel(self) -> None:
@@ -48,7 +50,7 @@ class Worker(QObject):
     #: Text for the user, and whether it is a problem.
     said = pyqtSignal(str, bool)
 
-    def __init__(self, parent: Any) -> None:
+    def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self._task: _Task | None = None
         self._then: Callable[[Any], None] = lambda result: None
@@ -58,7 +60,7 @@ class Worker(QObject):
         return self._task is not None
 
     def start(
-        self, title: str, work: Callable[[Journal], Any], then: Callable[[Any], None]
+        self, title: str, work: Callable[[Journal], Result], then: Callable[[Result], None]
     ) -> None:
         self.cancel()
         self._task, self._then = _Task(title, work), then
@@ -66,7 +68,7 @@ class Worker(QObject):
         self._task.taskCompleted.connect(self._finish)
         self._task.taskTerminated.connect(self._finish)
         self.said.emit(f"{title}…", False)
-        QgsApplication.taskManager().addTask(self._task)
+        certain(QgsApplication.taskManager()).addTask(self._task)
 
     def cancel(self) -> None:
         if self._task is not None:

@@ -5,15 +5,22 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from qgis.core import QgsCoordinateReferenceSystem, QgsFeatureRequest, QgsGeometry, QgsProject
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeatureRequest,
+    QgsFields,
+    QgsGeometry,
+    QgsProject,
+    QgsVectorLayerFeatureSource,
+)
 
 from ..algorithms.framework.run import is_null
+from ..algorithms.framework.stubs import certain
 from ..algorithms.framework.translation import tr
 from ..algorithms.inputs.rasters import open_source
-from ..algorithms.outputs.loading import View, bench_suffix
+from ..algorithms.outputs.views import View, bench_suffix
 from ..engine.core.errors import InputError
 from ..engine.core.progress import Progress
 from ..engine.space.grid import Grid
@@ -28,7 +35,11 @@ NEAREST_HOLES = 4
 
 @dataclass(frozen=True)
 class Catalog:
-    """A file's bands, where QGIS finds each, and one color scale for each variable."""
+    """A file's bands, and one color scale for each variable.
+
+    places says where QGIS finds the lowest bench of each band that it can draw from the file.
+    start is the band and the level to show first.
+    """
 
     source: str
     crs: QgsCoordinateReferenceSystem
@@ -36,18 +47,18 @@ class Catalog:
     cases: Sequence[int | str]
     scales: dict[str, Scale]
     places: dict[Band, tuple[str, int]]
-    fullest_level: int
+    start: tuple[Band, int]
     converted: Sequence[str]
 
     def view(self, variable: str, index: int, level: int) -> View:
         band = Band(variable, int(self.cases[index]))
-        source, number = self.places[band]
-        return View(
-            band.description + bench_suffix(self.grid, level),
-            source,
-            number + level,
-            self.scales[variable],
-        )
+        if band in self.places:
+            source, number = self.places[band][0], self.places[band][1] + level
+        else:
+            with closing(open_source(self.source, self.crs)) as stack:
+                source, number = stack.layer_band(stack.number(variable, band.case), level)
+        name = band.description + bench_suffix(self.grid, level)
+        return View(name, source, number, self.scales[variable])
 
     def cell_values(self, variable: str, cell: int) -> np.ndarray:
         with closing(open_source(self.source, self.crs)) as stack:
@@ -56,7 +67,10 @@ class Catalog:
             )[:, 0]
 
 
-def read_catalog(source: str, crs: QgsCoordinateReferenceSystem, progress: Progress) -> Catalog:
+def read_catalog(
+    source: str, drawn: int, crs: QgsCoordinateReferenceSystem, progress: Progress
+) -> Catalog:
+    """drawn is the band that the layer draws now."""
     with closing(open_source(source, crs)) as stack:
         if not stack.has_realizations:
             raise InputError(
@@ -68,24 +82,36 @@ def read_catalog(source: str, crs: QgsCoordinateReferenceSystem, progress: Progr
                 stack, [stack.number(name, case) for case in stack.cases[:_SURVEYED]]
             )
             scales[name] = scale_for(Band(name, 1), values, stack.unit(Band(name, 1)))
-        places = {band: stack.layer_band(number, 0) for number, band in enumerate(stack.bands)}
+        places = {
+            band: stack.layer_band(number, 0)
+            for number, band in enumerate(stack.bands)
+            if not stack.needs_copy(number, stack.grid.levels - 1)
+        }
+        # A layer that was just added draws the lowest bench, which is often empty.
+        number, shown = stack.shown_by(source, drawn) or (0, 0)
         return Catalog(
-            source,
-            crs,
+            stack.path,
+            stack.crs,
             stack.grid,
             stack.cases,
             scales,
             places,
-            level,
+            (stack.bands[number], shown or level),
             stack.record.converted,
         )
 
 
 def nearest_holes(
-    source: Any, fields: Any, crs: QgsCoordinateReferenceSystem, point: np.ndarray, variable: str
+    source: QgsVectorLayerFeatureSource,
+    fields: QgsFields,
+    crs: QgsCoordinateReferenceSystem,
+    point: np.ndarray,
+    variable: str,
 ) -> list[tuple[str, float, float]]:
     """(name, distance, value) of the nearest points of a feature source that have the variable."""
-    request = QgsFeatureRequest().setDestinationCrs(crs, QgsProject.instance().transformContext())
+    request = QgsFeatureRequest().setDestinationCrs(
+        crs, certain(QgsProject.instance()).transformContext()
+    )
     named, found = guess_column("hole", fields.names()), []
     for feature in source.getFeatures(request):
         geometry: QgsGeometry = feature.geometry()

@@ -4,25 +4,25 @@ from __future__ import annotations
 
 import shutil
 from pathlib import Path
-from typing import Any
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QUrl
 
 from ..algorithms.framework.assets import ROOT
+from ..algorithms.framework.stubs import certain
 from ..algorithms.outputs.overlays import style_boundary, style_holes
 
 ONUPI = ROOT / "examples" / "onupi"
 CRS = "EPSG:32632"
 
 
-def _text_layer(folder: Path, name: str, title: str, has_points: bool) -> Any:
+def _text_layer(folder: Path, name: str, title: str, has_points: bool) -> QgsVectorLayer:
     geometry = f"xField=x&yField=y&crs={CRS}" if has_points else "geomType=none"
     address = bytes(QUrl.fromLocalFile(str(folder / f"{name}.csv")).toEncoded()).decode()
     return QgsVectorLayer(f"{address}?{geometry}", title, "delimitedtext")
 
 
-def add_example_layers(project: QgsProject, folder: Path = ONUPI) -> dict[str, Any]:
+def add_example_layers(project: QgsProject, folder: Path = ONUPI) -> dict[str, QgsVectorLayer]:
     """The Onupi samples, boundary and drillhole tables, by file name."""
     layers = {
         "samples": style_holes(_text_layer(folder, "samples", "Onupi samples", True)),
@@ -34,7 +34,7 @@ def add_example_layers(project: QgsProject, folder: Path = ONUPI) -> dict[str, A
             for name in ("collar", "survey", "assay", "lithology")
         },
     }
-    root = project.layerTreeRoot()
+    root = certain(project.layerTreeRoot())
     project.addMapLayers(list(layers.values()), False)
     for layer in layers.values():
         root.addLayer(layer)

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from qgis.PyQt.QtCore import QUrl
-from qgis.PyQt.QtWidgets import QDialog, QTextBrowser, QVBoxLayout
+from qgis.PyQt.QtWidgets import QDialog, QTextBrowser, QVBoxLayout, QWidget
 
 from ..algorithms.framework.assets import ROOT
 from ..algorithms.framework.translation import tr
@@ -13,7 +11,7 @@ from .widgets import button, row
 
 
 class Manual(QDialog):
-    def __init__(self, parent: Any = None) -> None:
+    def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.setWindowTitle(tr("CoDaSim manual"))
         self.pages = QTextBrowser()

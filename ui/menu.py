@@ -3,21 +3,28 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any, Callable
+from typing import TYPE_CHECKING, Callable
 
 from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QMenu
+from qgis.PyQt.QtWidgets import QDialog, QMenu
 
 from ..algorithms.framework.assets import icon
 from ..algorithms.framework.dependencies import missing_package_message
+from ..algorithms.framework.stubs import certain
 from ..algorithms.framework.translation import tr
+
+if TYPE_CHECKING:
+    from qgis.gui import QgisInterface
+
+    from .browser import RealizationBrowser
 
 
 class Menu:
-    def __init__(self, iface: Any) -> None:
+    def __init__(self, iface: QgisInterface) -> None:
         self._iface = iface
-        self.windows: dict[str, Any] = {}
+        self.windows: dict[str, QDialog] = {}
+        self._browser: RealizationBrowser | None = None
         self.menu = QMenu("CoDaSim", iface.mainWindow())
         self.menu.setIcon(icon("codasim"))
         self._add(tr("Simulate compositions…"), self.simulate, "simulate")
@@ -30,15 +37,15 @@ class Menu:
         self.menu.addSeparator()
         self._add(tr("Settings…"), self.edit_settings)
         self._add(tr("Help"), self.show_help)
-        iface.pluginMenu().addMenu(self.menu)
+        certain(iface.pluginMenu()).addMenu(self.menu)
 
-    def _add(self, text: str, action: Callable[[], Any], picture: str = "") -> None:
-        entry = self.menu.addAction(text)
+    def _add(self, text: str, action: Callable[[], object], picture: str = "") -> None:
+        entry = certain(self.menu.addAction(text))
         if picture:
             entry.setIcon(icon(picture))
         entry.triggered.connect(lambda: self._guarded(action))
 
-    def _guarded(self, action: Callable[[], Any]) -> None:
+    def _guarded(self, action: Callable[[], object]) -> None:
         try:
             action()
         except ImportError as error:
@@ -47,9 +54,9 @@ class Menu:
                 advice = tr("Switch on the Processing plugin first.")
             if advice is None:
                 raise
-            self._iface.messageBar().pushWarning("CoDaSim", advice)
+            certain(self._iface.messageBar()).pushWarning("CoDaSim", advice)
 
-    def _show(self, kind: type, fresh: bool = False) -> Any:
+    def _show(self, kind: type[QDialog], fresh: bool = False) -> QDialog:
         if fresh and kind.__name__ in self.windows:
             self.windows.pop(kind.__name__).deleteLater()
         if kind.__name__ not in self.windows:
@@ -59,51 +66,49 @@ class Menu:
         window.raise_()
         return window
 
-    def simulate(self) -> Any:
+    def simulate(self) -> QDialog:
         from .picker import open_algorithm
 
         self._dialog = open_algorithm("simulatecompositions", {})
         return self._dialog
 
-    def edit_variograms(self) -> Any:
+    def edit_variograms(self) -> QDialog:
         from .variogram_editor import VariogramEditor
 
         return self._show(VariogramEditor)
 
-    def edit_partition(self) -> Any:
+    def edit_partition(self) -> QDialog:
         from .partition_editor import PartitionEditor
 
         return self._show(PartitionEditor)
 
-    def edit_settings(self) -> Any:
+    def edit_settings(self) -> QDialog:
         from .settings_dialog import SettingsDialog
 
         return self._show(SettingsDialog, fresh=True)
 
-    def show_help(self) -> Any:
+    def show_help(self) -> QDialog:
         from .manual import Manual
 
         return self._show(Manual)
 
-    def browse(self) -> Any:
+    def browse(self) -> RealizationBrowser:
         from .browser import RealizationBrowser
 
-        if "browser" not in self.windows:
-            self.windows["browser"] = RealizationBrowser(
-                self._iface.mapCanvas(), self._iface.mainWindow()
+        if self._browser is None:
+            self._browser = RealizationBrowser(
+                certain(self._iface.mapCanvas()), self._iface.mainWindow()
             )
-            self._iface.addDockWidget(
-                Qt.DockWidgetArea.RightDockWidgetArea, self.windows["browser"]
-            )
-        self.windows["browser"].show()
-        return self.windows["browser"]
+            self._iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self._browser)
+        self._browser.show()
+        return self._browser
 
     def open_example(self) -> None:
         from .examples import add_example_layers
 
         if self._iface.newProject(True):
-            add_example_layers(QgsProject.instance())
-            self._iface.mapCanvas().zoomToFullExtent()
+            add_example_layers(certain(QgsProject.instance()))
+            certain(self._iface.mapCanvas()).zoomToFullExtent()
 
     def add_models(self) -> None:
         from processing.modeler.ModelerUtils import ModelerUtils
@@ -111,20 +116,22 @@ class Menu:
         from .examples import install_models
 
         count = install_models(Path(ModelerUtils.modelsFolders()[0]))
-        QgsApplication.processingRegistry().providerById("model").refreshAlgorithms()
+        registry = certain(QgsApplication.processingRegistry())
+        certain(registry.providerById("model")).refreshAlgorithms()
         message = tr(
             "{} models were added. Find them in the Processing toolbox under Models, CoDaSim."
         )
-        self._iface.messageBar().pushInfo("CoDaSim", message.format(count))
+        certain(self._iface.messageBar()).pushInfo("CoDaSim", message.format(count))
 
     def remove(self) -> None:
-        if "browser" in self.windows:
-            self.windows["browser"].release()
-            self._iface.removeDockWidget(self.windows["browser"])
+        if self._browser is not None:
+            self._browser.release()
+            self._iface.removeDockWidget(self._browser)
+            self._browser.deleteLater()
+            self._browser = None
         for window in self.windows.values():
-            if hasattr(window, "reject"):
-                window.reject()
+            window.reject()
             window.deleteLater()
         self.windows.clear()
-        self._iface.pluginMenu().removeAction(self.menu.menuAction())
+        certain(self._iface.pluginMenu()).removeAction(self.menu.menuAction())
         self.menu.deleteLater()

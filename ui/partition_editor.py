@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
@@ -15,12 +13,15 @@ from qgis.PyQt.QtWidgets import (
     QTableWidget,
     QTableWidgetItem,
     QVBoxLayout,
+    QWidget,
 )
 
+from ..algorithms.framework.stubs import certain
 from ..algorithms.framework.translation import tr
 from ..engine.composition.description import Components, principal_components
 from ..engine.composition.logratio import ilr
 from ..engine.composition.partition import contrast_matrix, format_partition, principal_partition
+from ..engine.core.progress import Journal
 from ..engine.space.samples import Samples, require_enough
 from ..reports.charts.canvas import add_axes, label
 from ..reports.charts.compositions import draw_biplot, draw_dendrogram
@@ -32,11 +33,11 @@ _CELLS = {1: ("+", "#b7e4df"), -1: ("−", "#fdd9b5"), 0: ("", "#f3f3f3")}
 
 
 class PartitionEditor(QDialog):
-    def __init__(self, parent: Any = None) -> None:
+    def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.setWindowTitle(tr("Partition editor"))
         self._loaded: tuple[Samples, Components] | None = None
-        self._inputs: dict[str, Any] = {}
+        self._inputs: dict[str, object] = {}
         self.partition = np.zeros((0, 0), dtype=int)
         self.worker, self.status, hint = Worker(self), Message(), Message()
         self.worker.said.connect(self.status.say)
@@ -59,7 +60,7 @@ class PartitionEditor(QDialog):
         self.load_button = button(tr("Load"), self.load)
         self.reset_button = button(tr("Principal balances"), lambda: self._show(None))
         self.copy_button = button(
-            tr("Copy"), lambda: QApplication.clipboard().setText(self.text.text())
+            tr("Copy"), lambda: certain(QApplication.clipboard()).setText(self.text.text())
         )
         self.simulate_button = button(tr("Simulate with this partition…"), self.hand_over)
         self.simulate_button.setEnabled(False)
@@ -77,7 +78,7 @@ class PartitionEditor(QDialog):
     def load(self) -> None:
         read, inputs = self.picker.reader(as_parts=True), self.picker.parameters(as_parts=True)
 
-        def work(progress: Any) -> tuple[Samples, Components]:
+        def work(progress: Journal) -> tuple[Samples, Components]:
             samples = read(progress)
             require_enough(samples)
             return samples, principal_components(samples.values)
@@ -133,7 +134,7 @@ class PartitionEditor(QDialog):
                 self.table.setItem(balance, part, item)
         self.table.resizeColumnsToContents()
 
-    def hand_over(self) -> Any:
+    def hand_over(self) -> QDialog:
         self._handed = open_algorithm(
             "simulatecompositions", {**self._inputs, "SBP": self.text.text()}
         )

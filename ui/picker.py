@@ -2,16 +2,23 @@
 
 from __future__ import annotations
 
-from typing import Any, Callable
+from typing import Callable
 
-from qgis.core import QgsFeatureRequest, QgsMapLayerProxyModel, QgsProcessingContext
+from qgis.core import (
+    QgsFeatureRequest,
+    QgsMapLayer,
+    QgsMapLayerProxyModel,
+    QgsProcessingContext,
+    QgsVectorLayer,
+)
 from qgis.gui import QgsMapLayerComboBox
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QFormLayout, QListWidget, QListWidgetItem
+from qgis.PyQt.QtWidgets import QDialog, QFormLayout, QListWidget, QListWidgetItem
 
 from ..algorithms.base import Algorithm
 from ..algorithms.framework import parameters as p
 from ..algorithms.framework.run import Run
+from ..algorithms.framework.stubs import certain
 from ..algorithms.framework.translation import tr
 from ..algorithms.inputs import options, sample_parameters, samples
 from ..engine.core.errors import InputError
@@ -32,7 +39,7 @@ class _Inputs(Algorithm):
         ]
 
 
-def point_layer_box() -> Any:
+def point_layer_box() -> QgsMapLayerComboBox:
     box = QgsMapLayerComboBox()
     box.setFilters(QgsMapLayerProxyModel.Filter.PointLayer)
     return box
@@ -48,13 +55,13 @@ class SamplePicker(QFormLayout):
         self.layers.layerChanged.connect(self._list_fields)
         self._list_fields(self.layers.currentLayer())
 
-    def _list_fields(self, layer: Any) -> None:
+    def _list_fields(self, layer: QgsMapLayer | None) -> None:
         self.fields.clear()
-        for name in layer.fields().names() if layer else []:
+        for name in layer.fields().names() if isinstance(layer, QgsVectorLayer) else []:
             QListWidgetItem(name, self.fields).setCheckState(Qt.CheckState.Unchecked)
 
-    def _items(self) -> list[Any]:
-        return [self.fields.item(index) for index in range(self.fields.count())]
+    def _items(self) -> list[QListWidgetItem]:
+        return [certain(self.fields.item(index)) for index in range(self.fields.count())]
 
     def chosen(self) -> list[str]:
         return [item.text() for item in self._items() if item.checkState() == Qt.CheckState.Checked]
@@ -65,7 +72,7 @@ class SamplePicker(QFormLayout):
                 Qt.CheckState.Checked if item.text() in names else Qt.CheckState.Unchecked
             )
 
-    def parameters(self, as_parts: bool) -> dict[str, Any]:
+    def parameters(self, as_parts: bool) -> dict[str, object]:
         return {
             "INPUT": self.layers.currentLayer(),
             "PARTS" if as_parts else "FIELDS": self.chosen(),
@@ -74,10 +81,11 @@ class SamplePicker(QFormLayout):
     def reader(self, as_parts: bool, use_z: bool = False) -> Callable[[Journal], Samples]:
         """A job that reads a private copy of the layer, which is safe in another thread."""
         parameters = self.parameters(as_parts)
-        usable = parameters["INPUT"] is not None and bool(self.chosen())
-        if usable:
-            parameters["INPUT"] = parameters["INPUT"].materialize(QgsFeatureRequest())
-            parameters["INPUT"].setCrs(self.layers.currentLayer().crs())
+        layer, usable = self.layers.currentLayer(), False
+        if isinstance(layer, QgsVectorLayer) and self.chosen():
+            copy = certain(layer.materialize(QgsFeatureRequest()))
+            copy.setCrs(layer.crs())
+            parameters["INPUT"], usable = copy, True
 
         def read(progress: Journal) -> Samples:
             if not usable:
@@ -91,7 +99,7 @@ class SamplePicker(QFormLayout):
         return read
 
 
-def open_algorithm(identifier: str, parameters: dict[str, Any]) -> Any:
+def open_algorithm(identifier: str, parameters: dict[str, object]) -> QDialog:
     """Show a toolbox dialog with some of its values filled in."""
     import processing
 

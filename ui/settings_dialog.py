@@ -3,22 +3,21 @@
 from __future__ import annotations
 
 import os
-from typing import Any
 
-from qgis.PyQt.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QFormLayout, QSpinBox
+from qgis.PyQt.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QFormLayout, QSpinBox, QWidget
 
 from ..algorithms.framework.dependencies import install_advice
 from ..algorithms.framework.settings import store_compute, stored_compute
 from ..algorithms.framework.translation import tr
 from ..engine.core.compute import GIGABYTE, Compute, available_threads
 from ..engine.kernels.guard import forget_crashes
-from ..engine.kernels.switch import BACKENDS, load_kernels, numba_is_installed, numba_state
+from ..engine.kernels.switch import BACKENDS, load_kernels, numba_state
 from .background import Worker
 from .widgets import Message, button, spin_box
 
 
 class SettingsDialog(QDialog):
-    def __init__(self, parent: Any = None) -> None:
+    def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.setWindowTitle(tr("CoDaSim settings"))
         compute = stored_compute()
@@ -36,7 +35,7 @@ class SettingsDialog(QDialog):
         self.test_button = button(
             tr("Test numba"), self.test, tr("Forget any earlier crash, and load it")
         )
-        self.test_button.setEnabled(numba_is_installed())
+        self.test_button.setEnabled(numba_state() not in ("missing", "old"))
         buttons = QDialogButtonBox(
             QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
         )
@@ -52,13 +51,16 @@ class SettingsDialog(QDialog):
         self.setMinimumWidth(460)
         self._describe()
 
-    def _describe(self, *_: Any) -> None:
+    def _describe(self, *_: object) -> None:
         state = numba_state()
         text = {
             "missing": tr(
                 "numba is not installed, so numpy is used. It gives the same results, more slowly."
             )
             + f" {install_advice('numba')}",
+            "old": tr(
+                "The installed numba is too old, so numpy is used: the same results, more slowly."
+            ),
             "crashed": tr("QGIS once stopped while loading numba, so numpy is used."),
             "untried": tr("numba is installed, and is loaded when first needed."),
             "broken": tr("numba is installed but does not work, so numpy is used."),

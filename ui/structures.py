@@ -78,7 +78,7 @@ class StructurePage(QWidget):
     def locks(self) -> Locks:
         return Locks(*(box.isChecked() for box in self.lock_boxes))
 
-    def _sill_table(self, model: Model) -> Any:
+    def _sill_table(self, model: Model) -> QTableWidget:
         count, scale = len(model.variables), np.sqrt(np.abs(np.diag(model.total_sill)))
         table = QTableWidget(count, count)
         table.setHorizontalHeaderLabels(model.variables)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, Callable
+from typing import Callable
 
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLineEdit
 
@@ -37,7 +37,7 @@ class DataForm(SamplePicker):
     def sample_reader(self) -> Callable[[Journal], Samples]:
         return self.reader(self.is_composition.isChecked(), self.use_z.isChecked())
 
-    def algorithm_inputs(self) -> dict[str, Any]:
+    def algorithm_inputs(self) -> dict[str, object]:
         return self.parameters(self.is_composition.isChecked())
 
     def show_choices(self, model: Model) -> None:

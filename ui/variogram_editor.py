@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from qgis.core import QgsProcessingUtils
@@ -31,11 +30,11 @@ _MOST_STRUCTURES = 6
 
 
 class VariogramEditor(QDialog):
-    def __init__(self, parent: Any = None) -> None:
+    def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.setWindowTitle(tr("Variogram editor"))
         self.population: Population | None = None
-        self._inputs: dict[str, Any] = {}
+        self._inputs: dict[str, object] = {}
         self._template = Model((), ())
         self.worker, self.status, self.fault = Worker(self), Message(), Message()
         self.worker.said.connect(self.status.say)
@@ -205,7 +204,7 @@ class VariogramEditor(QDialog):
         if path:
             self.save_file(path)
 
-    def hand_over(self) -> Any:
+    def hand_over(self) -> QDialog:
         path = QgsProcessingUtils.generateTempFilename("model.json")
         self.save_file(path)
         algorithm = "simulatecompositions" if "PARTS" in self._inputs else "cosimulate"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING
 
 from qgis.PyQt.QtWidgets import QCheckBox, QLabel, QLineEdit, QSpinBox, QVBoxLayout, QWidget
 
@@ -23,15 +23,19 @@ from ..reports.charts import variograms as charts
 from .background import Worker
 from .widgets import Message, chart_canvas, row, spin_box
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.lines import Line2D
+
 
 class VariogramView(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._scores: Samples | None = None
         self._model: Model | None = None
-        self._axes: dict[tuple[int, int], Any] = {}
+        self._axes: dict[tuple[int, int], Axes] = {}
         self.variograms: list[Variogram] = []
-        self.lines: list[Any] = []
+        self.lines: list[Line2D] = []
         self.worker, self.status, self.canvas = Worker(self), Message(), chart_canvas()
         self.worker.said.connect(self.status.say)
         self.lag, self.count = spin_box(1, 0.001, 1e9, 3), QSpinBox()
@@ -81,7 +85,7 @@ class VariogramView(QWidget):
         self._scores = scores
         self.compute()
 
-    def compute(self, *_: Any) -> None:
+    def compute(self, *_: object) -> None:
         scores, lag, count = self._scores, self.lag.value(), self.count.value()
         if scores is None:
             return
@@ -105,7 +109,7 @@ class VariogramView(QWidget):
         self.variograms = variograms
         self._draw()
 
-    def _draw(self, *_: Any) -> None:
+    def _draw(self, *_: object) -> None:
         if (
             self._scores is None
             or not self.variograms

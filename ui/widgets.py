@@ -2,10 +2,20 @@
 
 from __future__ import annotations
 
-from typing import Any, Callable
+from typing import TYPE_CHECKING, Callable
 
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QAbstractSpinBox, QDoubleSpinBox, QHBoxLayout, QLabel, QPushButton
+from qgis.PyQt.QtWidgets import (
+    QAbstractSpinBox,
+    QDoubleSpinBox,
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+    QWidget,
+)
+
+if TYPE_CHECKING:
+    from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
 
 
 class Message(QLabel):
@@ -25,7 +35,7 @@ class Message(QLabel):
         )
 
 
-def button(text: str, action: Callable[[], Any], tip: str = "") -> Any:
+def button(text: str, action: Callable[[], object], tip: str = "") -> QPushButton:
     result = QPushButton(text)
     result.setAutoDefault(False)
     result.setToolTip(tip)
@@ -33,7 +43,7 @@ def button(text: str, action: Callable[[], Any], tip: str = "") -> Any:
     return result
 
 
-def row(*widgets: Any) -> Any:
+def row(*widgets: QWidget) -> QHBoxLayout:
     layout = QHBoxLayout()
     for widget in widgets:
         layout.addWidget(widget)
@@ -42,7 +52,7 @@ def row(*widgets: Any) -> Any:
 
 def spin_box(
     value: float, least: float, most: float, decimals: int, step: float | None = None
-) -> Any:
+) -> QDoubleSpinBox:
     """Without a step, the arrows move it in proportion to its value."""
     box = QDoubleSpinBox()
     box.setDecimals(decimals)
@@ -56,7 +66,7 @@ def spin_box(
     return box
 
 
-def chart_canvas() -> Any:
+def chart_canvas() -> FigureCanvasQTAgg:
     from matplotlib.figure import Figure
 
     try:

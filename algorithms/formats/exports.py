@@ -15,7 +15,7 @@ from ...engine.space.stack import Stack
 from ...engine.tables.names import plain_name
 from ...engine.tables.numbers import as_text_in_spreadsheets
 
-GSLIB_NO_DATA = -9966699  # what SGeMS reads as "no value", and below GSLIB's usual trimming limits
+GSLIB_NO_DATA = -9966699  # the value that SGeMS uses itself for "no value"
 _TEXT_VALUES = 400_000  # formatted between two looks at the cancel button
 
 
@@ -79,10 +79,18 @@ def write_gslib(path: Path, stack: Stack, numbers: Sequence[int], progress: Prog
         f"no-data {GSLIB_NO_DATA}"
     )
     progress.note(title)
+    empty = 0
     with path.open("w", encoding="ascii", newline="") as file:
         file.write("\n".join([title, str(len(numbers)), *_plain_names(stack, numbers), ""]))
         for values in _from_the_south(stack, numbers, progress):
+            empty += int(np.isnan(values).sum())
             np.savetxt(file, np.nan_to_num(values.T, nan=GSLIB_NO_DATA), "%.7g")
+    if empty:
+        progress.warn(
+            f"Cells without a value are written as {GSLIB_NO_DATA}. SGeMS loads that as a grade "
+            "unless you enter it as the no-data value when you load the file. In GSLIB, set the "
+            "lower trimming limit above it."
+        )
 
 
 def write_vtk(path: Path, stack: Stack, numbers: Sequence[int], progress: Progress) -> None:

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
-from typing import Any
+from contextlib import ExitStack, contextmanager, suppress
 
 import numpy as np
-from osgeo import gdal, ogr
+from osgeo import gdal, ogr, osr
+from qgis.core import QgsCoordinateReferenceSystem
 
 from ...engine.core.errors import CodasimError
 from ...engine.space.grid import Grid
+from ..framework.stubs import WKT2
 
-DISK_REMEDY = "Check the free disk space."
 _SHARED_OPTIONS = threading.RLock()
 
 
@@ -64,18 +64,30 @@ def gdal_options(options: Mapping[str, str]) -> Iterator[None]:
         yield
 
 
+def wkt_of(crs: QgsCoordinateReferenceSystem) -> str:
+    """As WKT2, since QGIS's default, WKT1, is empty for such a CRS as an affine mine grid."""
+    return crs.toWkt(WKT2) if crs.isValid() else ""
+
+
+def needs_wkt2(crs: QgsCoordinateReferenceSystem) -> bool:
+    """Whether formats with older ways to describe a CRS cannot hold this one."""
+    with suppress(RuntimeError), suppressed_gdal_messages():
+        return crs.isValid() and not osr.SpatialReference(wkt_of(crs)).ExportToWkt(["FORMAT=WKT1"])
+    return True
+
+
 def geotransform(grid: Grid) -> tuple[float, ...]:
     return grid.west, grid.dx, 0.0, grid.north, 0.0, -grid.dy
 
 
-def memory_raster(grid: Grid, codes: np.ndarray) -> Any:
+def memory_raster(grid: Grid, codes: np.ndarray) -> gdal.Dataset:
     raster = gdal.GetDriverByName("MEM").Create("", grid.columns, grid.rows, 1, gdal.GDT_Int32)
     raster.SetGeoTransform(geotransform(grid))
     raster.WriteRaster(0, 0, grid.columns, grid.rows, codes.astype(np.int32).tobytes())
     return raster
 
 
-def memory_layer() -> tuple[Any, Any]:
+def memory_layer() -> tuple[gdal.Dataset, ogr.Layer]:
     """A dataset, which must be kept, and its polygon layer with an integer field "code"."""
     driver = "MEM" if int(gdal.VersionInfo()) >= 3_110_000 else "Memory"
     dataset = gdal.GetDriverByName(driver).Create("", 0, 0, 0, gdal.GDT_Unknown)

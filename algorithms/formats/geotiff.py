@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from osgeo import gdal
@@ -15,7 +14,8 @@ from ...engine.core.errors import InputError
 from ...engine.results.record import Record
 from ...engine.space.grid import Grid
 from ...engine.space.stack import EVERYWHERE, Band, bands_of
-from .gdal_calls import DISK_REMEDY, gdal_errors, gdal_options, geotransform
+from ..framework.files import DISK_REMEDY
+from .gdal_calls import gdal_errors, gdal_options, geotransform, wkt_of
 from .metadata import metadata_of
 from .stored import StoredStack
 
@@ -25,7 +25,7 @@ _STRIP_BYTES = 128_000
 
 
 class RasterStack(StoredStack):
-    """names, if given, are the variables of the first bands, repeated for each realization."""
+    """For a raster from another program, names says what the bands of each realization are."""
 
     def __init__(
         self, path: str, crs: QgsCoordinateReferenceSystem, names: Sequence[str] = ()
@@ -76,8 +76,11 @@ class RasterStack(StoredStack):
     def layer_band(self, number: int, level: int) -> tuple[str, int]:
         return self.path, number + 1
 
+    def shown_by(self, source: str, band: int) -> tuple[int, int] | None:
+        return (band - 1, 0) if 1 <= band <= len(self.bands) else None
 
-def _own_bands(raw: Sequence[Any]) -> list[Band]:
+
+def _own_bands(raw: Sequence[gdal.Band]) -> list[Band]:
     """From our metadata, or from descriptions such as "ash #12" where a tool has dropped that."""
     bands = []
     for band in raw:
@@ -115,20 +118,19 @@ class GeoTiffWriter:
         path: Path,
         grid: Grid,
         bands: Sequence[Band],
-        wkt: str,
+        crs: QgsCoordinateReferenceSystem,
         record: Record,
     ) -> None:
         self._what, self._columns = f'"{path.name}" could not be written', grid.columns
         strip = max(1, min(grid.rows, _STRIP_BYTES // (4 * grid.columns)))
         options = ["INTERLEAVE=BAND", "BIGTIFF=IF_SAFER", "SPARSE_OK=TRUE", f"BLOCKYSIZE={strip}"]
-        self._dataset: Any = None
         with gdal_errors(self._what, DISK_REMEDY):
             self._dataset = gdal.GetDriverByName("GTiff").Create(
                 str(path), grid.columns, grid.rows, len(bands), gdal.GDT_Float32, options
             )
             self._dataset.SetGeoTransform(geotransform(grid))
-            if wkt:
-                self._dataset.SetProjection(wkt)
+            if crs.isValid():
+                self._dataset.SetProjection(wkt_of(crs))
             self._dataset.SetMetadata(metadata_of(record))
             for number, band in enumerate(bands, 1):
                 raw = self._dataset.GetRasterBand(number)

@@ -1,44 +1,67 @@
-"""Block models: our CF NetCDF files."""
+"""Reading block models, which are CF NetCDF files."""
 
 from __future__ import annotations
 
 import json
+import mmap
+import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from osgeo import gdal, osr
-from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingAlgorithm, QgsRasterLayer
+from osgeo import gdal
+from qgis.core import QgsCoordinateReferenceSystem, QgsRasterLayer
 
-from ...engine.core.errors import CodasimError
-from ...engine.results.record import Record
+from ...engine.core.errors import CodasimError, InputError
 from ...engine.space.grid import Grid
 from ...engine.space.stack import EVERYWHERE, Band
-from ...engine.tables.names import plain_name
-from ...engine.tables.units import unit_name
-from .gdal_calls import DISK_REMEDY, gdal_errors, suppressed_gdal_messages
-from .metadata import metadata_of
+from ..framework.files import require_code_page
+from .benches import bench_copy, copied_from
+from .gdal_calls import gdal_errors, suppressed_gdal_messages
 from .stored import StoredStack
 
-_GRID_KEYS = ("west", "north", "dx", "dy", "columns", "rows", "bottom", "dz", "levels")
-_CHUNK_BYTES = 256_000
-_AXES = (
-    ("z", "VERTICAL", {"axis": "Z", "positive": "up", "long_name": "elevation of block center"}),
-    ("y", "HORIZONTAL_Y", {"axis": "Y", "standard_name": "projection_y_coordinate"}),
-    ("x", "HORIZONTAL_X", {"axis": "X", "standard_name": "projection_x_coordinate"}),
-)
+#: An attribute that differs in every file that is written.
+STAMP = "CODASIM_STAMP"
+#: GDAL shows QGIS no more benches of one array, counted through all its realizations.
+MOST_SHOWN = 32768
+_SPELLINGS = 8
+_ONE_ARRAY = re.compile(r'NETCDF:"?(.+?)"?:([^:"]+)', re.IGNORECASE)
 
 
 def file_of(source: str) -> str:
-    """The file behind a layer's source, which may name one variable of it."""
-    match = re.fullmatch(r'NETCDF:"?(.+?)"?:[^:"]+', source)
-    return match[1] if match else source
+    """The file behind a layer's source, which may be one array or one bench of it."""
+    match, copy = _ONE_ARRAY.fullmatch(source), copied_from(source)
+    return match[1] if match else copy[0] if copy else source
 
 
-def _attributes(item: Any) -> dict[str, str]:
+def _attributes(item: gdal.Group | gdal.MDArray) -> dict[str, str]:
     return {one.GetName(): one.ReadAsString() for one in item.GetAttributes()}
+
+
+def _unreadable(path: str) -> str:
+    return f'Block model "{Path(path).name}" could not be read'
+
+
+def _open(path: str) -> tuple[str, gdal.Dataset, dict[str, str]]:
+    """The file as it is on disk now: the spelling of its path, its dataset and its attributes.
+
+    GDAL shares one handle for each spelling, so while any layer holds a file that has since been
+    replaced, that spelling still gives the old one.
+    """
+    folder, name = os.path.split(path)
+    for count in range(_SPELLINGS):
+        spelling = os.path.join(folder, *["."] * count, name)
+        with gdal_errors(_unreadable(path)):
+            dataset = gdal.OpenEx(spelling, gdal.OF_MULTIDIM_RASTER | gdal.OF_VERBOSE_ERROR)
+            attributes = _attributes(dataset.GetRootGroup())
+        with open(path, "rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as disk:
+            if disk.find(attributes.get(STAMP, "").encode()) >= 0:
+                return spelling, dataset, attributes
+    raise InputError(
+        f'"{name}" has changed on disk while it was open. Remove its layers from the project, and '
+        "add it again."
+    )
 
 
 def is_block_model(source: str) -> bool:
@@ -46,36 +69,29 @@ def is_block_model(source: str) -> bool:
     if not path.lower().endswith(".nc") or not Path(path).is_file():
         return False
     try:
-        with gdal_errors(""):
-            dataset = gdal.OpenEx(path, gdal.OF_MULTIDIM_RASTER)
-            return "GRID" in _attributes(dataset.GetRootGroup())
+        return "GRID" in _open(path)[2]
+    except InputError:
+        raise
     except CodasimError:
+        require_code_page(Path(path))
         return False
 
 
-def with_block_models_as_layers(
-    algorithm: QgsProcessingAlgorithm, parameters: dict[str, Any]
-) -> dict[str, Any]:
-    """QGIS opens only one variable of a NetCDF file, so give one in place of the file."""
-    changed = dict(parameters)
-    for definition in algorithm.parameterDefinitions():
-        value = parameters.get(definition.name())
-        if definition.type() == "raster" and isinstance(value, str) and is_block_model(value):
-            path = file_of(value)
-            source = f'NETCDF:"{path}":{_first_array(path)}'
-            with suppressed_gdal_messages():  # it remarks that realizations are not times
-                changed[definition.name()] = QgsRasterLayer(source, Path(path).stem, "gdal")
-    return changed
+def first_layer(path: str) -> QgsRasterLayer:
+    """QGIS opens only single arrays of a NetCDF file, so the first stands for the file."""
+    spelling, _, attributes = _open(path)
+    source = f'NETCDF:"{spelling}":{json.loads(attributes["ARRAYS"])[0]}'
+    with suppressed_gdal_messages():  # it remarks that realizations are not times
+        layer = QgsRasterLayer(source, Path(path).stem, "gdal")
+    layer.setCrs(QgsCoordinateReferenceSystem.fromWkt(attributes.get("CRS", "")))
+    return layer
 
 
-def _first_array(path: str) -> str:
-    with gdal_errors(f'Block model "{Path(path).name}" could not be read'):
-        dataset = gdal.OpenEx(path, gdal.OF_MULTIDIM_RASTER)
-        return str(json.loads(_attributes(dataset.GetRootGroup())["ARRAYS"])[0])
+def boxes(grid: Grid, cells: slice) -> list[tuple[slice, list[int], list[int]]]:
+    """Whole rows of cells, split into the boxes that NetCDF reads and writes.
 
-
-def _boxes(grid: Grid, cells: slice) -> list[tuple[slice, list[int], list[int]]]:
-    """A run of whole rows as boxes: (its part of the run, start and size in level, row, column)."""
+    Each is its slice of those cells, and its start and size as (level, row, column).
+    """
     start, stop, _ = cells.indices(grid.size)
     found, line, end = [], start // grid.columns, stop // grid.columns
     while line < end:
@@ -90,29 +106,30 @@ def _boxes(grid: Grid, cells: slice) -> list[tuple[slice, list[int], list[int]]]
 
 
 class BlockStack(StoredStack):
-    def __init__(self, path: str, crs: Any = None) -> None:
-        self._what = f'Block model "{Path(path).name}" could not be read'
-        self._places: dict[Band, tuple[Any, list[int]]] = {}
+    def __init__(self, path: str, crs: QgsCoordinateReferenceSystem | None = None) -> None:
+        self._what = _unreadable(path)
+        self._places: dict[Band, tuple[gdal.MDArray, list[int]]] = {}
+        self._spelling, self._dataset, metadata = _open(path)
         with gdal_errors(self._what):
-            self._dataset = gdal.OpenEx(path, gdal.OF_MULTIDIM_RASTER)
             group = self._dataset.GetRootGroup()
-            metadata = _attributes(group)
             for name in json.loads(metadata["ARRAYS"]):
                 array = group.OpenMDArray(name)
                 items = _attributes(array)
                 if "STATISTIC" in items:
                     self._places[Band(items["VARIABLE"], statistic=items["STATISTIC"])] = array, []
                 else:
-                    numbers = group.OpenMDArray("realization").ReadAsArray().tolist()
-                    for index, number in enumerate(numbers):
-                        self._places[Band(items["VARIABLE"], int(number))] = array, [index]
+                    whole = gdal.ExtendedDataType.Create(gdal.GDT_Int32)
+                    numbers = group.OpenMDArray("realization").Read(buffer_datatype=whole)
+                    for index, number in enumerate(np.frombuffer(numbers, np.int32).tolist()):
+                        self._places[Band(items["VARIABLE"], number)] = array, [index]
         bands = sorted(self._places, key=lambda band: band.realization or 0)
         if crs is None or not crs.isValid():
             crs = QgsCoordinateReferenceSystem.fromWkt(metadata.get("CRS", ""))
-        super().__init__(path, Grid(**json.loads(metadata["GRID"])), bands, metadata, crs)
+        grid = Grid(**json.loads(metadata["GRID"]))
+        super().__init__(str(Path(path)), grid, bands, metadata, crs)
 
     def read(self, bands: Sequence[int], cells: slice = EVERYWHERE) -> np.ndarray:
-        parts = _boxes(self.grid, cells)
+        parts = boxes(self.grid, cells)
         values = np.empty((len(bands), parts[-1][0].stop), np.float32)
         with gdal_errors(self._what):
             for row, number in zip(values, bands):
@@ -127,106 +144,28 @@ class BlockStack(StoredStack):
     def close(self) -> None:
         self._places, self._dataset = {}, None
 
-    def layer_band(self, number: int, level: int) -> tuple[str, int]:
+    def _place(self, number: int, level: int) -> tuple[str, int]:
+        """The array's name, and the bench's number among all of that array's, from 1."""
         array, index = self._places[self.bands[number]]
-        return f'NETCDF:"{self.path}":{array.GetName()}', sum(index) * self.grid.levels + level + 1
+        return array.GetName(), sum(index) * self.grid.levels + level + 1
 
-
-def _describe(item: Any, attributes: Mapping[str, str]) -> None:
-    for key, text in attributes.items():
-        if text:
-            item.CreateAttribute(key, [], gdal.ExtendedDataType.CreateString()).WriteString(text)
-
-
-class NetCdfWriter:
-    def __init__(
-        self,
-        path: Path,
-        grid: Grid,
-        bands: Sequence[Band],
-        wkt: str,
-        record: Record,
-    ) -> None:
-        self._what, self._grid = f'"{path.name}" could not be written', grid
-        self._dataset: Any = None
-        self._places: list[tuple[Any, list[int]]] = []
-        with gdal_errors(self._what, DISK_REMEDY):
-            self._dataset = gdal.GetDriverByName("netCDF").CreateMultiDimensional(str(path))
-            names = self._define(self._dataset.GetRootGroup(), bands, wkt, unit_name(record.total))
-            spec = json.dumps({key: np.asarray(getattr(grid, key)).item() for key in _GRID_KEYS})
-            own = {"GRID": spec, "ARRAYS": json.dumps(names), "CRS": wkt}
-            _describe(self._dataset.GetRootGroup(), {**metadata_of(record), **own})
-
-    def _define(self, group: Any, bands: Sequence[Band], wkt: str, unit: str) -> list[str]:
-        grid, system = self._grid, osr.SpatialReference(wkt) if wkt else None
-        length = {} if system is None else {"units": "m" if system.GetLinearUnits() == 1 else "ft"}
-        dimensions = [
-            _dimension(group, name, kind, values, {**attributes, **length})
-            for (name, kind, attributes), values in zip(_AXES, grid.axes()[::-1])
-        ]
-        numbers = list(dict.fromkeys(band.realization for band in bands if band.realization))
-        chunk = f"1,{max(1, min(grid.rows, _CHUNK_BYTES // (4 * grid.columns)))},{grid.columns}"
-        if numbers:
-            attributes = {"standard_name": "realization"}
-            dimensions.insert(
-                0, _dimension(group, "realization", None, np.array(numbers), attributes)
-            )
-            chunk = f"1,{chunk}"
-        arrays: dict[tuple[str, str | None], Any] = {}
-        taken, one_case = (
-            {"x", "y", "z", "realization", "crs"},
-            len({band.case for band in bands}) == 1,
+    def needs_copy(self, number: int, level: int) -> bool:
+        # GDAL finds the cell size from two centers, so it cannot place a single row or column.
+        return (
+            1 in (self.grid.columns, self.grid.rows) or self._place(number, level)[1] > MOST_SHOWN
         )
-        for band in bands:
-            key = (band.variable, None if numbers else str(band.case))
-            if key not in arrays:
-                title = band.variable if numbers or one_case else band.description
-                kind = gdal.ExtendedDataType.Create(gdal.GDT_Float32)
-                array = group.CreateMDArray(
-                    plain_name(title, taken), dimensions, kind, [f"BLOCKSIZE={chunk}"]
-                )
-                array.SetNoDataValueDouble(float("nan"))
-                if system is not None:
-                    array.SetSpatialRef(system)
-                units = unit if numbers or one_case else ""
-                _describe(
-                    array,
-                    {
-                        "long_name": title,
-                        "units": units,
-                        "VARIABLE": key[0],
-                        "STATISTIC": key[1] or "",
-                    },
-                )
-                arrays[key] = array
-            self._places.append(
-                (arrays[key], [numbers.index(band.realization)] if band.realization else [])
-            )
-        return [array.GetName() for array in arrays.values()]
 
-    def write(self, band: int, cells: slice, values: np.ndarray) -> None:
-        array, index = self._places[band]
-        with gdal_errors(self._what, DISK_REMEDY):
-            for part, start, size in _boxes(self._grid, cells):
-                content = values[part].astype(np.float32, copy=False).tobytes()
-                array.Write(content, array_start_idx=index + start, count=[1] * len(index) + size)
+    def layer_band(self, number: int, level: int) -> tuple[str, int]:
+        array, place = self._place(number, level)
+        if self.needs_copy(number, level):
+            return bench_copy(self, number, level, array, place), 1
+        return f'NETCDF:"{self._spelling}":{array}', place
 
-    def close(self) -> None:
-        with gdal_errors(self._what, DISK_REMEDY):
-            self._places, self._dataset = [], None
-
-
-def _dimension(
-    group: Any, name: str, kind: str | None, values: np.ndarray, attributes: Mapping[str, str]
-) -> Any:
-    dimension = group.CreateDimension(name, kind, None, len(values))
-    whole = values.dtype.kind == "i"
-    array = group.CreateMDArray(
-        name,
-        [dimension],
-        gdal.ExtendedDataType.Create(gdal.GDT_Int32 if whole else gdal.GDT_Float64),
-    )
-    array.Write(values.astype(np.int32 if whole else float).tobytes())
-    existing = {one.GetName() for one in array.GetAttributes()}
-    _describe(array, {key: text for key, text in attributes.items() if key not in existing})
-    return dimension
+    def shown_by(self, source: str, band: int) -> tuple[int, int] | None:
+        match, copy = _ONE_ARRAY.fullmatch(source), copied_from(source)
+        array, place = copy[1:] if copy else (match[2] if match else self._place(0, 0)[0], band)
+        level = (place - 1) % self.grid.levels
+        numbers = (
+            one for one in range(len(self.bands)) if self._place(one, level) == (array, place)
+        )
+        return next(((number, level) for number in numbers), None)

@@ -14,7 +14,7 @@ from .metadata import record_of
 
 
 class StoredStack(RecordedStack):
-    """One instance must stay in one thread at a time."""
+    """An open raster or block model. Only one thread at a time may use it."""
 
     def __init__(
         self,
@@ -33,3 +33,11 @@ class StoredStack(RecordedStack):
     @abstractmethod
     def layer_band(self, number: int, level: int) -> tuple[str, int]:
         """The source and band number under which QGIS shows one level of a band."""
+
+    @abstractmethod
+    def shown_by(self, source: str, band: int) -> tuple[int, int] | None:
+        """The reverse of layer_band: our band's number and the level, if there is such a band."""
+
+    def needs_copy(self, number: int, level: int) -> bool:
+        """Whether layer_band has to write that level to a file of its own."""
+        return False

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, ExitStack
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Callable, TypeVar
@@ -28,6 +28,9 @@ from ...engine.core.errors import InputError
 from ...engine.core.progress import Journal, Progress
 from ...engine.results.record import Origin, Record
 from ...engine.tables.parameter_text import typed_list
+from ...reports.scales import Look
+from .destinations import Target, target_of
+from .mainthread import pause
 from .settings import stored_compute
 from .staging import Staging
 from .stubs import certain
@@ -64,7 +67,7 @@ class FeedbackProgress(Progress):
 
 
 class Run:
-    """Outputs are written beside their destinations, and take their names only in finish."""
+    """Outputs are written to hidden folders, and only finish moves them to their destinations."""
 
     def __init__(
         self,
@@ -78,9 +81,14 @@ class Run:
         self.results: dict[str, Any] = {}
         #: What rasters say about how they were made; readers and algorithms add to it.
         self.record = Record()
-        self.staging = Staging()
+        self.staging = Staging(pause)
         #: Open files, which are closed before the outputs are moved.
         self.opened = ExitStack()
+        #: What is left to do when the run is over, whether or not it succeeded.
+        self.cleanup = ExitStack()
+        #: How each raster output is colored, and its CRS.
+        self.looks: dict[str, tuple[Look, QgsCoordinateReferenceSystem]] = {}
+        self._on_commit: list[Callable[[], None]] = []
         self._on_success: list[Callable[[], None]] = []
         self._destinations: dict[str, str] = {}
 
@@ -89,17 +97,28 @@ class Run:
 
     def __exit__(self, *error: object) -> None:
         try:
-            self.opened.close()
+            with self.cleanup:
+                self.opened.close()
         finally:
             self.staging.discard()
 
+    def on_commit(self, action: Callable[[], None]) -> None:
+        """For what cannot be staged. If it fails, the earlier files are put back."""
+        self._on_commit.append(action)
+
     def on_success(self, action: Callable[[], None]) -> None:
+        """For what follows once every output is in its place."""
         self._on_success.append(action)
 
-    def finish(self) -> dict[str, Any]:
+    def finish(self, released: AbstractContextManager[None]) -> dict[str, Any]:
+        """Moves the outputs into place inside released, and returns the results."""
         self.progress.check()
         self.opened.close()
-        self.staging.commit()
+        for name in self._destinations.keys() - self.results.keys():
+            self.load_instead(name, "")  # nothing was written there
+        with released, self.staging.committing():
+            for action in self._on_commit:
+                action()
         for action in self._on_success:
             action()
         self.progress.show(1)
@@ -204,14 +223,29 @@ class Run:
             self._destinations[name] = where
         return self._destinations[name]
 
-    def redirect(self, name: str, destination: str) -> None:
-        """Write an output under another name than was asked for."""
+    def target(self, name: str) -> Target | None:
+        """The file of an output; None if it is not wanted, or goes to memory or a database."""
+        if not self.destination(name):
+            return None
+        is_vector = self._definition(name).type() == "sink"
+        return target_of(
+            self.label(name), self.destination(name), self.parameters.get(name), is_vector
+        )
+
+    def load_instead(self, name: str, source: str) -> None:
+        """If Processing is to load an output, have it load this source; if empty, nothing."""
         loading: dict[Any, QgsProcessingContext.LayerDetails] = (
             self.context.layersToLoadOnCompletion()
         )
-        if self.destination(name) in loading:
-            loading[destination] = loading.pop(self.destination(name))
-            self.context.setLayersToLoadOnCompletion(loading)
+        details = loading.pop(self.destination(name), None)
+        if details is not None:
+            self.context.setLayersToLoadOnCompletion(
+                {**loading, source: details} if source else loading
+            )
+
+    def redirect(self, name: str, destination: str) -> None:
+        """Write an output under another name than was asked for."""
+        self.load_instead(name, destination)
         self._destinations[name] = destination
 
     def stage(self, name: str) -> Path:

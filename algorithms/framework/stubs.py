@@ -10,6 +10,8 @@ from typing import TypeVar
 import qgis.core
 from qgis.core import (
     Qgis,
+    QgsCoordinateReferenceSystem,
+    QgsLayoutItemPicture,
     QgsProcessing,
     QgsProcessingAlgorithm,
     QgsProcessingFeatureSource,
@@ -30,6 +32,10 @@ NO_THREADING = QgsProcessingAlgorithm.Flag.FlagNoThreading  # type: ignore[attr-
 UNCHECKED = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks  # type: ignore[attr-defined]
 POINT_GEOMETRY = QgsWkbTypes.GeometryType.PointGeometry  # type: ignore[attr-defined]
 METERS = QgsUnitTypes.DistanceUnit.DistanceMeters  # type: ignore[attr-defined]
+UNKNOWN_UNIT = QgsUnitTypes.DistanceUnit.DistanceUnknownUnit  # type: ignore[attr-defined]
+SVG_PICTURE = QgsLayoutItemPicture.Format.FormatSVG  # type: ignore[attr-defined]
+RASTER_PICTURE = QgsLayoutItemPicture.Format.FormatRaster  # type: ignore[attr-defined]
+WKT2 = QgsCoordinateReferenceSystem.WktVariant.WKT2_2019  # type: ignore[attr-defined]
 QGIS_VERSION: int = Qgis.QGIS_VERSION_INT  # type: ignore[attr-defined]
 ProcessingError: type[Exception] = qgis.core.QgsProcessingException
 ProjectionError: type[Exception] = qgis.core.QgsCsException

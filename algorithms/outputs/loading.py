@@ -1,19 +1,22 @@
-"""How raster outputs appear when Processing loads them: one styled layer for each variable."""
+"""How outputs appear when Processing loads them: a raster as one styled layer for each variable."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import closing
 from itertools import takewhile
 from pathlib import Path
-from typing import Any
+from typing import Callable
 
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
-    QgsCoordinateReferenceSystem,
     QgsFillSymbol,
-    QgsLayerTree,
+    QgsLayerTreeGroup,
+    QgsLayerTreeLayer,
+    QgsLayerTreeNode,
+    QgsMapLayer,
     QgsProcessingContext,
+    QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
     QgsProject,
     QgsRasterLayer,
@@ -21,150 +24,114 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ...engine.core.wording import figure
-from ...engine.space.grid import Grid
-from ...engine.space.stack import survey
-from ...reports.scales import CATEGORIES, Look, Scale, scale_for
-from ..formats.gdal_calls import suppressed_gdal_messages
+from ...reports.scales import CATEGORIES, Look
 from ..formats.stored import StoredStack
 from ..framework.run import Run
-from .styles import renderer_for, write_style
+from ..framework.stubs import certain
+from ..inputs.rasters import open_source
+from .styles import write_style
+from .views import first_bands, view_of
 
-_MOST_LAYERS = 40
+_Action = Callable[[QgsMapLayer, QgsProcessingContext], None]
+
+
+class _AfterLoading(QgsProcessingLayerPostProcessorInterface):
+    def __init__(self, action: _Action) -> None:
+        super().__init__()
+        self._action = action
+        _WAITING.append(self)
+
+    def postProcessLayer(
+        self,
+        layer: QgsMapLayer | None,
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback | None,
+    ) -> None:
+        self._action(certain(layer), context)
+        _WAITING.remove(self)
+
+
 #: Post-processors are collected unless Python refers to them, so they wait here until they run.
-_WAITING: list[Any] = []
+_WAITING: list[_AfterLoading] = []
 
 
-@dataclass(frozen=True)
-class View:
-    name: str
-    source: str
-    band: int
-    scale: Scale
-    swatches: bool = False
-
-    def style(self, layer: Any) -> None:
-        layer.setName(self.name)
-        layer.setRenderer(renderer_for(self.scale, self.band, layer.dataProvider(), self.swatches))
-
-    def layer(self, crs: QgsCoordinateReferenceSystem) -> Any:
-        with suppressed_gdal_messages():
-            layer = QgsRasterLayer(self.source, self.name, "gdal")
-        layer.setCrs(crs)
-        self.style(layer)
-        return layer
+def _layer_of(node: QgsLayerTreeNode) -> QgsMapLayer | None:
+    return node.layer() if isinstance(node, QgsLayerTreeLayer) else None
 
 
-def view_of(
-    stack: StoredStack, number: int, look: Look | None = None, level: int | None = None
-) -> View:
-    """One band; of a block model, one level, by default the fullest."""
-    band, look = stack.bands[number], look or Look()
-    values, fullest = survey(stack, [number])
-    level = fullest if level is None else level
-    scale = scale_for(
-        band, values, stack.unit(band) if look.unit is None else look.unit, look.center
-    )
-    name = band.description + bench_suffix(stack.grid, level)
-    return View(name, *stack.layer_band(number, level), scale)
-
-
-def bench_suffix(grid: Grid, level: int) -> str:
-    return "" if grid.dz is None else f", bench {figure(grid.axes()[2][level], 5)}"
-
-
-def _shows(node: Any, layers: Sequence[Any]) -> bool:
-    return bool(QgsLayerTree.isLayer(node) and node.layerId() in [one.id() for one in layers])
-
-
-def add_views(project: QgsProject, title: str, layers: Sequence[Any], shown: bool = True) -> Any:
+def _add_group(project: QgsProject, title: str, layers: Sequence[QgsMapLayer], shown: bool) -> None:
     """A group in which ticking one layer unticks the others."""
-    root = project.layerTreeRoot()
+    root = certain(project.layerTreeRoot())
     # Below the points and outlines at the top of the list, so that those stay visible.
-    others = [node for node in root.children() if not _shows(node, layers)]
-    above = list(
-        takewhile(
-            lambda node: QgsLayerTree.isLayer(node) and isinstance(node.layer(), QgsVectorLayer),
-            others,
-        )
-    )
-    group = root.insertGroup(root.children().index(above[-1]) + 1 if above else 0, title)
+    others = [node for node in root.children() if _layer_of(node) not in layers]
+    above = list(takewhile(lambda node: isinstance(_layer_of(node), QgsVectorLayer), others))
+    group = certain(root.insertGroup(root.children().index(above[-1]) + 1 if above else 0, title))
     for index, layer in enumerate(layers):
         known = root.findLayer(layer.id())
         if project.mapLayer(layer.id()) is None:
             project.addMapLayer(layer, False)
-        group.addLayer(layer).setExpanded(index == 0)
-        if known is not None:
-            known.parent().removeChildNode(known)
+        certain(group.addLayer(layer)).setExpanded(index == 0)
+        parent = known.parent() if known is not None else None
+        if isinstance(parent, QgsLayerTreeGroup):
+            parent.removeChildNode(known)
     group.setIsMutuallyExclusive(True, 0)
     group.setItemVisibilityChecked(shown)
     group.setExpanded(shown)
-    return group
 
 
-class _Presenter(QgsProcessingLayerPostProcessorInterface):
-    def __init__(
-        self, title: str, views: Sequence[View], shown: bool, crs: QgsCoordinateReferenceSystem
-    ) -> None:
-        super().__init__()
-        self._title, self._views, self._shown, self._crs = title, views, shown, crs
-
-    def postProcessLayer(self, layer: Any, context: QgsProcessingContext, feedback: Any) -> None:
-        self._views[0].style(layer)
-        layer.setCrs(self._crs)
-        project = context.project()
-        if project is not None:
-            others = [view.layer(self._crs) for view in self._views[1:]]
-            add_views(project, self._title, [layer, *others], self._shown)
-        _WAITING.remove(self)
-
-
-def present(run: Run, name: str, stack: StoredStack, look: Look, shown: bool) -> None:
+def present(run: Run, name: str, staged: StoredStack, look: Look, shown: bool) -> None:
     """Style a staged output, and arrange for its layers if it is to be loaded."""
-    destination, first = run.destination(name), view_of(stack, 0, look)
-    if stack.grid.dz is None:
-        write_style(Path(stack.path).with_suffix(".qml"), first.scale, first.band)
-    if not run.context.willLoadLayerOnCompletion(destination):
-        return
-    numbers = [number for number, band in enumerate(stack.bands) if band.case == stack.cases[0]]
-    views = [first] + [view_of(stack, number, look) for number in numbers[1:_MOST_LAYERS]]
-    views = [
-        View(one.name, one.source.replace(stack.path, destination), one.band, one.scale)
-        for one in views
-    ]
+    destination, crs = run.destination(name), staged.crs
+    run.looks[name] = look, crs
+    if staged.grid.dz is None and not _styles_a_vector(Path(destination).with_suffix(".qml")):
+        first = view_of(staged, 0, look)
+        write_style(Path(staged.path).with_suffix(".qml"), first.scale, first.band)
 
     def register() -> None:
-        source = destination
-        if stack.grid.dz is not None:  # Processing cannot open one variable of a file by its name
-            source = run.context.temporaryLayerStore().addMapLayer(views[0].layer(stack.crs)).id()
-        run.redirect(name, source)
-        details = run.context.layerToLoadOnCompletionDetails(source)
-        _WAITING.append(_Presenter(details.name or run.label(name), views, shown, stack.crs))
-        details.setPostProcessor(_WAITING[-1])
+        if not run.context.willLoadLayerOnCompletion(destination):
+            return
+        with closing(open_source(destination, crs)) as stack:
+            views = [view_of(stack, number, look) for number in first_bands(stack)]
+        # By its name, Processing would not open a block model, and would take over any layer
+        # that the user has on the same file.
+        store = certain(run.context.temporaryLayerStore())
+        key = certain(store.addMapLayer(views[0].layer(crs))).id()
+        run.load_instead(name, key)
+        details = run.context.layerToLoadOnCompletionDetails(key)
+        title = details.name or run.label(name)
+
+        def arrange(layer: QgsMapLayer, context: QgsProcessingContext) -> None:
+            project = context.project()
+            if isinstance(layer, QgsRasterLayer) and project is not None:
+                views[0].show_in(layer, crs)
+                _add_group(project, title, [layer, *(one.layer(crs) for one in views[1:])], shown)
+
+        details.setPostProcessor(_AfterLoading(arrange))
 
     run.on_success(register)
 
 
-class _ClassColors(QgsProcessingLayerPostProcessorInterface):
-    def postProcessLayer(self, layer: Any, context: QgsProcessingContext, feedback: Any) -> None:
-        categories = [
-            QgsRendererCategory(
-                code, QgsFillSymbol.createSimple({"color": color, "outline_color": "#555555"}), name
-            )
-            for code, (name, color) in CATEGORIES["class"].items()
-        ]
-        layer.setRenderer(QgsCategorizedSymbolRenderer("code", categories))
-        _WAITING.remove(self)
+def _styles_a_vector(style: Path) -> bool:
+    """A style goes by the stem alone, so coal.qml may be the user's work for coal.shp."""
+    return style.is_file() and b"<renderer-v2" in style.read_bytes()
 
 
 def style_classes(run: Run, name: str) -> None:
     """Color a vector output by its field "code" when it is loaded."""
 
+    def color(layer: QgsMapLayer, context: QgsProcessingContext) -> None:
+        categories = [
+            QgsRendererCategory(
+                code, QgsFillSymbol.createSimple({"color": fill, "outline_color": "#555555"}), label
+            )
+            for code, (label, fill) in CATEGORIES["class"].items()
+        ]
+        if isinstance(layer, QgsVectorLayer):
+            layer.setRenderer(QgsCategorizedSymbolRenderer("code", categories))
+
     def register() -> None:
         if run.context.willLoadLayerOnCompletion(run.results[name]):
-            _WAITING.append(_ClassColors())
-            run.context.layerToLoadOnCompletionDetails(run.results[name]).setPostProcessor(
-                _WAITING[-1]
-            )
+            details = run.context.layerToLoadOnCompletionDetails(run.results[name])
+            details.setPostProcessor(_AfterLoading(color))
 
     run.on_success(register)

@@ -22,7 +22,7 @@ def write_models(run: Run, name: str, populations: list[Population]) -> None:
 
 
 def save_document(path: Path, document: dict[str, Any]) -> None:
-    """Outside an algorithm, and just as safely."""
+    """For the editors: like an output, it replaces an earlier file only once it is complete."""
     staging = Staging()
     try:
         staging.path_for(path).write_text(format_document(document), encoding="utf-8")

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from typing import Any
-
-from qgis.core import QgsFillSymbol, QgsMarkerSymbol, QgsSingleSymbolRenderer
+from qgis.core import QgsFillSymbol, QgsMarkerSymbol, QgsSingleSymbolRenderer, QgsVectorLayer
 
 
-def style_holes(layer: Any, size: float = 1.8) -> Any:
+def style_holes(layer: QgsVectorLayer, size: float = 1.8) -> QgsVectorLayer:
     look = {
         "color": "white",
         "outline_color": "#1f2933",
@@ -18,7 +16,7 @@ def style_holes(layer: Any, size: float = 1.8) -> Any:
     return layer
 
 
-def style_boundary(layer: Any) -> Any:
+def style_boundary(layer: QgsVectorLayer) -> QgsVectorLayer:
     look = {"style": "no", "outline_color": "#d95f02", "outline_width": "0.4"}
     layer.setRenderer(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(look)))
     return layer

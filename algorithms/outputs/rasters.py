@@ -6,7 +6,7 @@ import shutil
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Callable
+from typing import Callable
 
 from qgis.core import QgsCoordinateReferenceSystem
 
@@ -15,10 +15,13 @@ from ...engine.core.errors import CodasimError, InputError
 from ...engine.results.record import RecordedStack
 from ...engine.space.stack import Band, Stream
 from ...reports.scales import Look
+from ..formats.gdal_calls import needs_wkt2
 from ..formats.geotiff import GeoTiffWriter, RasterStack
-from ..formats.netcdf import BlockStack, NetCdfWriter
+from ..formats.netcdf import BlockStack
+from ..formats.netcdf_writer import NetCdfWriter
 from ..formats.stored import StoredStack
 from ..framework.run import Run
+from .checks import check_destination
 from .loading import present
 
 
@@ -42,7 +45,7 @@ class Output:
 def write_stream(
     run: Run, stream: Stream, crs: QgsCoordinateReferenceSystem, *outputs: Output
 ) -> list[StoredStack]:
-    """Returns, open for reading, the outputs that are needed."""
+    """Writes the outputs in one pass, and returns the needed ones, open for reading."""
     outputs = outputs or (Output("OUTPUT"),)
     wanted = [one for one in outputs if one.needed or run.destination(one.name)]
     if not wanted:
@@ -59,7 +62,7 @@ def write_stream(
             if output.unit_of is not None and output.unit_of.part_of:
                 record.total, record.parts = output.unit_of.part_of, output.unit_of.record.parts
             kind = GeoTiffWriter if is_map else NetCdfWriter
-            writer = kind(path, stream.grid, bands, crs.toWkt() if crs.isValid() else "", record)
+            writer = kind(path, stream.grid, bands, crs, record)
             writers.push(_closer(writer))
             paths.append(path)
             targets.append((writer, {number: own for own, number in enumerate(numbers)}))
@@ -76,12 +79,17 @@ def write_stream(
         run.opened.callback(stack.close)
         if run.destination(output.name):
             present(run, output.name, stack, output.look, output.shown)
+            if is_map and needs_wkt2(crs):
+                run.progress.status(
+                    f"GeoTIFF cannot hold this CRS, so it is in {path.name}.aux.xml. Keep that "
+                    f"file with {path.name}."
+                )
         stacks += [stack] if output.needed else []
     return stacks
 
 
 def _closer(writer: GeoTiffWriter | NetCdfWriter) -> Callable[..., None]:
-    def close(failure: Any, *_: Any) -> None:
+    def close(failure: object, *_: object) -> None:
         with suppress(*([CodasimError] if failure else [])):  # the first error is the one to report
             writer.close()
 
@@ -98,6 +106,7 @@ def _staged_path(run: Run, name: str, is_map: bool) -> Path:
         )
     if not is_map and destination.suffix.lower() != ".nc":
         run.redirect(name, str(destination.with_suffix(".nc")))
+        check_destination(run, name)
         run.progress.status(
             f"A block model is stored as NetCDF, so the output is {run.destination(name)}"
         )

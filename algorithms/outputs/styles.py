@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from qgis.core import (
@@ -12,6 +11,8 @@ from qgis.core import (
     QgsGradientColorRamp,
     QgsGradientStop,
     QgsPalettedRasterRenderer,
+    QgsRasterDataProvider,
+    QgsRasterRenderer,
     QgsRasterShader,
     QgsSingleBandPseudoColorRenderer,
 )
@@ -21,7 +22,9 @@ from qgis.PyQt.QtXml import QDomDocument
 from ...reports.scales import Scale
 
 
-def renderer_for(scale: Scale, band: int, provider: Any = None, swatches: bool = False) -> Any:
+def renderer_for(
+    scale: Scale, band: int, provider: QgsRasterDataProvider | None = None, swatches: bool = False
+) -> QgsRasterRenderer:
     """With swatches, the legend lists five labeled colors instead of a bar."""
     if scale.categories:
         classes = [

@@ -21,7 +21,10 @@ from .rasters import Output, write_stream
 def write_sums(
     run: Run, output: Output, stack: StoredStack, total: float | None, progress: Progress
 ) -> tuple[list[StoredStack], float, float, float]:
-    """The written stack if it is needed, the lowest and highest sum, and the total."""
+    """Writes the sums of the parts.
+
+    Returns what write_stream does, the lowest and the highest sum, and the total they should have.
+    """
     stack.require_grades()
     if total is None:
         first = [stack.number(name, stack.cases[0]) for name in stack.variables]

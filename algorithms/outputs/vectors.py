@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Optional
 
 import numpy as np
+from numpy.typing import ArrayLike
 from qgis.core import (
     Qgis,
     QgsCoordinateReferenceSystem,
     QgsFeature,
-    QgsFeatureSink,
     QgsField,
     QgsFields,
     QgsGeometry,
@@ -21,29 +19,30 @@ from qgis.core import (
 )
 from qgis.PyQt import QtCore
 
-from ...engine.core.errors import CodasimError
-from ...engine.core.wording import listed
 from ...engine.tables.numbers import as_text_in_spreadsheets
 from ..framework.run import Run
+from ..framework.stubs import QGIS_VERSION
+from .sinks import Rows, write_file, write_to_provider
 
 if TYPE_CHECKING:
     from ..inputs.features import Features
 
 _KINDS = {"f": ("Double", "Double"), "i": ("LongLong", "LongLong"), "s": ("QString", "String")}
 _FIRST_WITH_METATYPES = 33800
-_SHAPEFILE_NAME = 10
 NO_GEOMETRY = QgsWkbTypes.Type.NoGeometry
+#: The type of a layer, and a geometry for each of its rows.
+Shapes = tuple["Qgis.WkbType", Iterable[Optional[QgsGeometry]]]
 
 
-def new_field(name: str, kind: str) -> Any:
-    """kind is "f", "i" or "s"."""
-    if Qgis.QGIS_VERSION_INT >= _FIRST_WITH_METATYPES:
+def new_field(name: str, kind: str) -> QgsField:
+    """kind is "f" for decimals, "i" for whole numbers or "s" for text."""
+    if QGIS_VERSION >= _FIRST_WITH_METATYPES:
         return QgsField(name, getattr(QtCore.QMetaType.Type, _KINDS[kind][0]))
     return QgsField(name, getattr(QtCore.QVariant, _KINDS[kind][1]))
 
 
-def _column(values: Any) -> tuple[str, list[Any]]:
-    """Python's own types, because a numpy scalar as an attribute loses the row."""
+def _column(values: ArrayLike) -> tuple[str, list[object]]:
+    """The field's kind, and the values in Python's own types: QGIS drops a row with numpy's."""
     array = np.asarray(values)
     if array.dtype.kind == "f":
         return "f", [value if abs(value) < np.inf else None for value in array.tolist()]
@@ -52,7 +51,7 @@ def _column(values: Any) -> tuple[str, list[Any]]:
     return "s", [None if value is None else str(value) for value in array.tolist()]
 
 
-def point_geometries(points: np.ndarray) -> tuple[Any, Iterable[Any]]:
+def point_geometries(points: np.ndarray) -> Shapes:
     """The layer type, and a geometry for each of (n, 2 or 3) points; none where x is NaN."""
     if points.shape[1] == 3 and np.isnan(points[:, 2]).all():
         points = points[:, :2]
@@ -66,26 +65,21 @@ def point_geometries(points: np.ndarray) -> tuple[Any, Iterable[Any]]:
 def write_layer(
     run: Run,
     name: str,
-    columns: Mapping[str, Any],
-    shapes: tuple[Any, Iterable[Any]] | None = None,
-    crs: Any = None,
+    columns: Mapping[str, ArrayLike],
+    shapes: Shapes | None = None,
+    crs: QgsCoordinateReferenceSystem | None = None,
     beside: tuple[Features, Sequence[int] | np.ndarray] | None = None,
 ) -> None:
-    """New columns, after the attributes of the given rows of an input. Nothing if not wanted.
+    """Writes columns as the layer or table output of that name, if the user wants it.
 
-    shapes is the layer type with a geometry for each row.
+    beside is an input and some of its rows, whose attributes then come before the columns.
     """
-    destination = run.destination(name)
-    if not destination:
+    if not run.destination(name):
         return
-    is_csv = destination.lower().endswith(".csv")
+    target = run.target(name)
+    is_csv = target is not None and target.file.suffix.lower() == ".csv"
     converted = {key: _column(values) for key, values in columns.items()}
-    fields = _fields(run, beside[0].fields if beside else [], converted, is_csv)
-    long = [name for name in fields.names() if len(name) > _SHAPEFILE_NAME]
-    if long and destination.lower().endswith(".shp"):
-        run.progress.warn(
-            f"A shapefile shortens field names ({listed(long)}). Prefer a GeoPackage."
-        )
+    fields = _fields(run, beside[0].fields.toList() if beside else [], converted, is_csv)
     rows = [list(row) for row in zip(*(values for _, values in converted.values()))]
     if beside:
         rows = [beside[0].rows[index] + row for index, row in zip(beside[1], rows)]
@@ -96,44 +90,24 @@ def write_layer(
         ]
     kind, geometries = shapes or (NO_GEOMETRY, [None] * len(rows))
 
-    def fill(parameters: dict[str, Any], cancelable: bool) -> str:
-        system = crs or QgsCoordinateReferenceSystem()
-        renumber = QgsFeatureSink.SinkFlag.RegeneratePrimaryKey
-        sink, written = run.algorithm.parameterAsSink(
-            parameters, name, run.context, fields, kind, system, renumber
-        )
-        for count, (row, geometry) in enumerate(zip(rows, geometries)):
-            if cancelable and count % 2000 == 0:
-                run.progress.check()
+    def features() -> Iterator[QgsFeature]:
+        for row, geometry in zip(rows, geometries):
             feature = QgsFeature(fields)
             feature.setAttributes(row)
             if geometry is not None:
                 feature.setGeometry(geometry)
-            if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
-                raise CodasimError(
-                    f'Row {count + 1} of "{run.label(name)}" could not be written: '
-                    f"{sink.lastError()}"
-                )
-        sink.flushBuffer()
-        in_memory = run.context.temporaryLayerStore().mapLayer(written)
-        if in_memory is not None:
-            in_memory.setCrs(system)  # without a CRS, a memory layer would claim WGS 84
-        return str(written)
+            yield feature
 
-    if re.match(r"\w{2,}:", destination) or "|" in destination or not Path(destination).suffix:
-        # Memory layers and databases cannot be staged, so they are written when all else is done.
-        loading = run.context.layersToLoadOnCompletion()
-        run.context.setLayersToLoadOnCompletion(
-            {key: one for key, one in loading.items() if key != destination}
-        )
-        run.on_success(lambda: run.results.update({name: fill(run.parameters, False)}))
+    content = Rows(fields, kind, crs or QgsCoordinateReferenceSystem(), features())
+    if target is None:
+        write_to_provider(run, name, content)
     else:
-        fill({name: str(run.stage(name))}, True)
+        write_file(run, name, target, content)
 
 
 def _fields(
-    run: Run, existing: Iterable[Any], columns: Mapping[str, tuple[str, Any]], is_csv: bool
-) -> Any:
+    run: Run, existing: Iterable[QgsField], columns: Mapping[str, tuple[str, object]], is_csv: bool
+) -> QgsFields:
     new = [new_field(name, kind) for name, (kind, _) in columns.items()]
     old = [QgsField(field) for field in existing]
     taken: set[str] = set()
@@ -158,7 +132,7 @@ def write_beside(
     name: str,
     features: Features,
     rows: Sequence[int] | np.ndarray,
-    columns: Mapping[str, Any],
+    columns: Mapping[str, ArrayLike],
 ) -> None:
     """Rows of an input point layer as they were, with new columns."""
     points = features.points[np.asarray(rows, dtype=int), : 3 if features.has_z else 2]

@@ -19,6 +19,9 @@ class ExportBlocks(Algorithm):
 
         CSV lists the blocks that have values, with their centers and sizes. The others hold the
         whole grid, x fastest, then y northward, then z upward.
+
+        A GSLIB file has -9966699 in cells without a value. Enter that as the no-data value when you
+        load it in SGeMS, which otherwise takes it for a grade.
     """
 
     def parameters(self) -> list[p.Parameter]:

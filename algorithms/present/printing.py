@@ -23,8 +23,8 @@ from ..framework.stubs import NO_THREADING, certain
 from ..inputs.crs import crs_name
 from ..outputs.layouts.publishing import FORMATS
 from ..outputs.layouts.sheet import PAGES, Content, Panel
-from ..outputs.loading import View, bench_suffix
 from ..outputs.overlays import style_boundary, style_holes
+from ..outputs.views import View, bench_suffix
 
 _SMALLEST_MAP_MM = 15
 _SURVEYED_CASES = 5

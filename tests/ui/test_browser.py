@@ -12,7 +12,8 @@ from qgis.gui import QgsMapCanvas
 from codasim.algorithms.framework.settings import stored_compute
 from codasim.ui.browser import RealizationBrowser
 from codasim.ui.settings_dialog import SettingsDialog
-from support.toolbox import layer_of, run, simulate_onupi, values_at
+from support.rewriting import grades
+from support.toolbox import bands, layer_of, run, simulate_onupi, values_at
 
 
 @pytest.fixture
@@ -80,6 +81,34 @@ def test_benches_and_variables_of_a_block_model(browse):
     browser.bench.setValue(2)
     assert layer.name() == "w #2, bench 5"
     assert layer.dataProvider().sample(QgsPointXY(9, 3.9), layer.renderer().band())[0] == 4
+
+
+def test_benches_beyond_the_32768th(browse):
+    given = {"INPUT": grades(Fe=30), "FIELDS": ["Fe"], "CELL_SIZE": 5, "BLOCK_HEIGHT": 0.05}
+    path = run("cosimulate", **given, EXTENT="0,10,0,10", REALIZATIONS=200)["OUTPUT"]
+    browser, layer = browse(f'NETCDF:"{path}":Fe')
+    for number in (200, 3):
+        browser.realization.setValue(number - 1)
+        chosen = {"REALIZATION": str(number), "ELEVATION": float(browser.bench_text.text())}
+        expected = bands(run("bench", INPUT=layer, **chosen)["OUTPUT"])[0, 0, 0]
+        assert layer.dataProvider().sample(QgsPointXY(2, 7), layer.renderer().band())[0] == expected
+
+
+def test_it_follows_a_rewritten_file(browse, qtbot, tmp_path):
+    def simulate(count, **levels):
+        given = {"INPUT": grades(**levels), "FIELDS": list(levels), "CELL_SIZE": 2}
+        return run("cosimulate", **given, REALIZATIONS=count, OUTPUT=str(tmp_path / "a.tif"))
+
+    browser, layer = browse(simulate(3, SiO2=10, Fe=30)["OUTPUT"])
+    browser.variables.setCurrentText("Fe")
+    browser.realization.setValue(1)
+    simulate(5, Mn=80, Al=20, Fe=60)
+    assert browser.catalog is None
+    qtbot.waitUntil(lambda: browser.catalog is not None, timeout=60_000)
+    assert (layer.name(), browser.variables.currentText()) == ("Fe #2", "Fe")
+    browser.realization.setValue(4)
+    assert (layer.name(), layer.renderer().band()) == ("Fe #5", 15)
+    assert layer.renderer().classificationMin() > 59
 
 
 def test_a_layer_without_realizations_is_explained(browse):

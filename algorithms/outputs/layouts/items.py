@@ -6,10 +6,11 @@ import base64
 import io
 import re
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from qgis.core import (
     QgsLayoutFrame,
+    QgsLayoutItem,
     QgsLayoutItemLabel,
     QgsLayoutItemPicture,
     QgsLayoutItemTextTable,
@@ -21,10 +22,13 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QRectF, Qt
 from qgis.PyQt.QtGui import QFont
 
+from ...framework.stubs import RASTER_PICTURE, SVG_PICTURE
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+Item = TypeVar("Item", bound=QgsLayoutItem)
 MM_PER_POINT = 25.4 / 72
 _LINE_SPACING = 1.35
 
@@ -41,14 +45,14 @@ def literal(text: str) -> str:
     return re.sub(r"\[(?=%)|\$(?=CURRENT_DATE)", lambda found: f"[% char({ord(found[0])}) %]", text)
 
 
-def font(points: float, bold: bool = False) -> Any:
+def font(points: float, bold: bool = False) -> QFont:
     result = QFont()
     result.setPointSizeF(points)
     result.setBold(bold)
     return result
 
 
-def text_format(points: float, bold: bool = False) -> Any:
+def text_format(points: float, bold: bool = False) -> QgsTextFormat:
     result = QgsTextFormat()
     result.setFont(font(points, bold))
     result.setSize(points)
@@ -59,7 +63,7 @@ def text_width(text: str, points: float, bold: bool = False) -> float:
     return float(QgsLayoutUtils.textWidthMM(font(points, bold), text))
 
 
-def place(layout: QgsPrintLayout, item: Any, box: Box, name: str) -> Any:
+def place(layout: QgsPrintLayout, item: Item, box: Box, name: str) -> Item:
     item.setId(name)
     item.setBackgroundEnabled(False)
     item.attemptSetSceneRect(QRectF(*box))
@@ -80,8 +84,8 @@ def _wrapped(text: str, width: float, points: float, bold: bool) -> list[str]:
 
 def add_label(
     layout: QgsPrintLayout, box: Box, name: str, text: str, points: float, bold: bool = False
-) -> Any:
-    """The font shrinks until the text fits."""
+) -> QgsLayoutItemLabel:
+    """A label whose font is made smaller than points if the text would not fit the box."""
     while points > 2:
         lines = _wrapped(text, 0.94 * box.width, points, bold)
         widest = max(text_width(line, points, bold) for line in lines)
@@ -102,15 +106,17 @@ def add_label(
     return place(layout, label, box, name)
 
 
-def add_picture(layout: QgsPrintLayout, box: Box, name: str, content: bytes, is_svg: bool) -> Any:
-    """Embedded, so that the project does not depend on a file."""
-    picture, formats = QgsLayoutItemPicture(layout), QgsLayoutItemPicture.Format
-    kind = formats.FormatSVG if is_svg else formats.FormatRaster
+def add_picture(
+    layout: QgsPrintLayout, box: Box, name: str, content: bytes, is_svg: bool
+) -> QgsLayoutItemPicture:
+    """The picture is embedded, so that the project does not depend on a file."""
+    picture = QgsLayoutItemPicture(layout)
+    kind = SVG_PICTURE if is_svg else RASTER_PICTURE
     picture.setPicturePath(f"base64:{base64.b64encode(content).decode()}", kind)
     return place(layout, picture, box, name)
 
 
-def add_chart(layout: QgsPrintLayout, box: Box, chart: Figure, dpi: float) -> Any:
+def add_chart(layout: QgsPrintLayout, box: Box, chart: Figure, dpi: float) -> QgsLayoutItemPicture:
     image = io.BytesIO()
     chart.savefig(image, format="png", dpi=dpi * box.width / 25.4 / chart.get_figwidth())
     return add_picture(layout, box, "chart", image.getvalue(), is_svg=False)
@@ -122,8 +128,8 @@ def add_table(
     header: Sequence[str],
     rows: Sequence[Sequence[str]],
     points: float,
-) -> Any:
-    """Across the whole box, in a font that lets it fit. All but the first column are numbers."""
+) -> QgsLayoutFrame:
+    """A table as wide as the box, in a font that fits. All but the first column align right."""
     widths = [
         max(text_width(cell, points, True) for cell in column) for column in zip(header, *rows)
     ]

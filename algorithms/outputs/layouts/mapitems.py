@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -15,6 +14,7 @@ from qgis.core import (
     QgsLayoutMeasurement,
     QgsLegendRenderer,
     QgsLegendStyle,
+    QgsMapLayer,
     QgsMapLayerLegendUtils,
     QgsPrintLayout,
     QgsRasterLayer,
@@ -25,6 +25,7 @@ from qgis.core import (
 from ....engine.core.wording import round_number
 from ....engine.space.grid import Grid
 from ...framework.assets import icon_path
+from ...framework.stubs import METERS, UNKNOWN_UNIT, certain
 from .items import Box, add_picture, font, place, text_format, text_width
 
 MAP_MARGIN = 1.04
@@ -32,7 +33,10 @@ LEGEND_NAME = "codasim/legend_name"
 
 
 def show_in_map(
-    item: Any, layers: Sequence[Any], grid: Grid, crs: QgsCoordinateReferenceSystem
+    item: QgsLayoutItemMap,
+    layers: Sequence[QgsMapLayer],
+    grid: Grid,
+    crs: QgsCoordinateReferenceSystem,
 ) -> None:
     extent = QgsRectangle(grid.west, grid.south, grid.east, grid.north)
     extent.scale(MAP_MARGIN)
@@ -47,11 +51,11 @@ def add_map(
     layout: QgsPrintLayout,
     box: Box,
     name: str,
-    layers: Sequence[Any],
+    layers: Sequence[QgsMapLayer],
     grid: Grid,
     crs: QgsCoordinateReferenceSystem,
     zoom: float,
-) -> Any:
+) -> QgsLayoutItemMap:
     item = place(layout, QgsLayoutItemMap(layout), box, name)
     show_in_map(item, layers, grid, crs)
     item.setFrameEnabled(True)
@@ -60,14 +64,14 @@ def add_map(
     return item
 
 
-def _add_grid(item: Any, box: Box, zoom: float) -> None:
+def _add_grid(item: QgsLayoutItemMap, box: Box, zoom: float) -> None:
     extent, points = item.extent(), 6 * zoom
     per_mm = extent.width() / box.width
     label = max(
         text_width(f"{value:.0f}", points) for value in (extent.xMinimum(), extent.yMinimum())
     )
     step = round_number(per_mm * max(1.6 * label, 12 * zoom, max(box.width, box.height) / 9))
-    grid, kinds = item.grid(), QgsLayoutItemMapGrid
+    grid, kinds = certain(item.grid()), QgsLayoutItemMapGrid
     grid.setEnabled(True)
     grid.setStyle(kinds.GridStyle.Cross)
     grid.setCrossLength(0.8 * zoom)
@@ -84,13 +88,14 @@ def _add_grid(item: Any, box: Box, zoom: float) -> None:
     item.updateBoundingRect()
 
 
-def list_in_legend(legend: Any, layers: Sequence[Any]) -> None:
-    """Only these layers, and of a raster only its colors."""
+def list_in_legend(legend: QgsLayoutItemLegend, layers: Sequence[QgsMapLayer]) -> None:
+    """Make the legend list only these layers, and of a raster only its colors."""
     legend.setAutoUpdateModel(False)
-    model = legend.model()
-    model.rootGroup().clear()
+    model = certain(legend.model())
+    root = certain(model.rootGroup())
+    root.clear()
     for layer in layers:
-        node = model.rootGroup().addLayer(layer)
+        node = certain(root.addLayer(layer))
         name = layer.customProperty(LEGEND_NAME, layer.name())
         node.setCustomProperty("legend/title-label", name)
         if not isinstance(layer, QgsRasterLayer):
@@ -100,17 +105,22 @@ def list_in_legend(legend: Any, layers: Sequence[Any]) -> None:
             QgsLegendRenderer.setNodeLegendStyle(node, QgsLegendStyle.Style.Hidden)
             count, colors = (
                 len(model.layerOriginalLegendNodes(node)),
-                len(layer.renderer().legendSymbologyItems()),
+                len(certain(layer.renderer()).legendSymbologyItems()),
             )
             order = list(range(count - colors, count))
-            is_ramp = layer.renderer().type() != "paletted"
+            is_ramp = certain(layer.renderer()).type() != "paletted"
             QgsMapLayerLegendUtils.setLegendNodeOrder(node, order[::-1] if is_ramp else order)
             model.refreshLayerLegend(node)
 
 
 def add_legend(
-    layout: QgsPrintLayout, box: Box, name: str, item: Any, layers: Sequence[Any], zoom: float
-) -> Any:
+    layout: QgsPrintLayout,
+    box: Box,
+    name: str,
+    item: QgsLayoutItemMap,
+    layers: Sequence[QgsMapLayer],
+    zoom: float,
+) -> QgsLayoutItemLegend:
     legend, styles = QgsLayoutItemLegend(layout), QgsLegendStyle.Style
     legend.setLinkedMap(item)
     legend.setBoxSpace(0)
@@ -131,15 +141,15 @@ def add_legend(
     return place(layout, legend, box, name)
 
 
-def add_scale_bar(layout: QgsPrintLayout, box: Box, item: Any, zoom: float) -> Any:
+def add_scale_bar(
+    layout: QgsPrintLayout, box: Box, item: QgsLayoutItemMap, zoom: float
+) -> QgsLayoutItemScaleBar:
     bar, crs = QgsLayoutItemScaleBar(layout), item.crs()
     bar.setLinkedMap(item)
     bar.setStyle("Single Box")
-    bar.setUnits(
-        QgsUnitTypes.DistanceUnit.DistanceUnknownUnit
-    )  # the map's own, so no CRS is needed
+    bar.setUnits(UNKNOWN_UNIT)  # the map's own, so no CRS is needed
     segment = round_number(item.extent().width() / item.rect().width() * 0.14 * box.width)
-    in_meters = crs.isValid() and crs.mapUnits() == QgsUnitTypes.DistanceUnit.DistanceMeters
+    in_meters = crs.isValid() and crs.mapUnits() == METERS
     unit = QgsUnitTypes.toAbbreviatedString(crs.mapUnits()) if crs.isValid() else "units"
     bar.setUnitLabel("km" if in_meters and segment >= 1000 else unit)
     bar.setMapUnitsPerScaleBarUnit(1000 if in_meters and segment >= 1000 else 1)
@@ -154,7 +164,7 @@ def add_scale_bar(layout: QgsPrintLayout, box: Box, item: Any, zoom: float) -> A
     return bar
 
 
-def add_north_arrow(layout: QgsPrintLayout, box: Box, item: Any) -> None:
+def add_north_arrow(layout: QgsPrintLayout, box: Box, item: QgsLayoutItemMap) -> None:
     add_picture(
         layout, box, "north arrow", Path(icon_path("north")).read_bytes(), is_svg=True
     ).setLinkedMap(item)

@@ -5,12 +5,13 @@ from __future__ import annotations
 import json
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from qgis.core import (
     QgsLayoutExporter,
     QgsLayoutItemLabel,
+    QgsLayoutItemMap,
     QgsLayoutObject,
+    QgsMapLayer,
     QgsPrintLayout,
     QgsProject,
     QgsProperty,
@@ -20,6 +21,7 @@ from qgis.core import (
 from ....engine.core.errors import CodasimError, InputError
 from ...formats.gdal_calls import suppressed_gdal_messages
 from ...framework.run import Run
+from ...framework.stubs import certain
 from .mapitems import LEGEND_NAME
 from .sheet import Content
 
@@ -32,17 +34,17 @@ class Publisher:
     def __init__(self, run: Run, content: Content) -> None:
         self._run, self._content, self._published = run, content, False
         self.project = run.context.project() or QgsProject()
-        self._layers: list[Any] = []
-        manager, self._name = self.project.layoutManager(), content.title
+        self._layers: list[QgsMapLayer] = []
+        manager, self._name = certain(self.project.layoutManager()), content.title
         for number in range(2, 2 + len(manager.layouts())):
             if manager.layoutByName(self._name) is not None:
                 self._name = f"{content.title} ({number})"
         self._add(
             [*content.overlays, *(layer for panel in content.panels for layer in panel.layers)]
         )
-        run.opened.callback(self._withdraw)
+        run.cleanup.callback(self._withdraw)
 
-    def _add(self, layers: Sequence[Any]) -> None:
+    def _add(self, layers: Sequence[QgsMapLayer]) -> None:
         for layer in layers:  # an atlas finds layers by name, so these must be unique
             layer.setCustomProperty(LEGEND_NAME, layer.name())
             layer.setName(f"{layer.name()} [{self._name}]".replace("|", "/"))
@@ -52,7 +54,9 @@ class Publisher:
         if not self._published:
             self.project.removeMapLayers([layer.id() for layer in self._layers])
 
-    def make_atlas(self, layout: QgsPrintLayout, maps: Sequence[Any], pages: Sequence[str]) -> None:
+    def make_atlas(
+        self, layout: QgsPrintLayout, maps: Sequence[QgsLayoutItemMap], pages: Sequence[str]
+    ) -> None:
         """A row of a small table for each page names the layers that each map shows there."""
         content, rows = self._content, []
         for index, page in enumerate(pages):
@@ -78,19 +82,23 @@ class Publisher:
         for label in layout.items():
             if isinstance(label, QgsLayoutItemLabel) and label.id().startswith("caption "):
                 label.setText(label.text().replace(pages[0], "[% coalesce(@atlas_pagename, '') %]"))
-        layout.atlas().setCoverageLayer(coverage)
-        layout.atlas().setPageNameExpression('"page"')
-        layout.atlas().setEnabled(True)
+        atlas = certain(layout.atlas())
+        atlas.setCoverageLayer(coverage)
+        atlas.setPageNameExpression('"page"')
+        atlas.setEnabled(True)
 
     def publish(self, layout: QgsPrintLayout) -> None:
+        """Export it now; it joins the project once the file is in its place."""
+        _export(layout, self._run.stage("OUTPUT"), self._run.integer("DPI"))
+        self._run.on_success(lambda: self._keep(layout))
+
+    def _keep(self, layout: QgsPrintLayout) -> None:
         run, name = self._run, self._name
-        _export(layout, run.stage("OUTPUT"), run.integer("DPI"))
-        run.progress.check()
         layout.setName(name)
-        self.project.layoutManager().addLayout(layout)
-        group = self.project.layerTreeRoot().addGroup(f"Layout: {name}")
+        certain(self.project.layoutManager()).addLayout(layout)
+        group = certain(certain(self.project.layerTreeRoot()).addGroup(f"Layout: {name}"))
         for layer in self._layers:
-            group.addLayer(layer).setExpanded(False)
+            certain(group.addLayer(layer)).setExpanded(False)
         group.setItemVisibilityChecked(False)
         group.setExpanded(False)
         run.results["LAYOUT"], self._published = name, True
@@ -98,7 +106,8 @@ class Publisher:
 
 def _export(layout: QgsPrintLayout, path: Path, dpi: int) -> None:
     exporter, kind = QgsLayoutExporter(layout), path.suffix.lower()
-    if kind not in (".pdf", ".png", ".svg") or (layout.atlas().enabled() and kind != ".pdf"):
+    atlas = certain(layout.atlas())
+    if kind not in (".pdf", ".png", ".svg") or (atlas.enabled() and kind != ".pdf"):
         raise InputError("End the file's name with .pdf, .png or .svg. An atlas must be a PDF.")
     kinds = {
         ".pdf": QgsLayoutExporter.PdfExportSettings,
@@ -106,12 +115,11 @@ def _export(layout: QgsPrintLayout, path: Path, dpi: int) -> None:
     }
     settings = kinds.get(kind, QgsLayoutExporter.ImageExportSettings)()
     settings.dpi, settings.exportMetadata = dpi, False
-    if layout.atlas().enabled():
-        result = QgsLayoutExporter.exportToPdf(layout.atlas(), str(path), settings)[0]
+    if atlas.enabled():
+        result = QgsLayoutExporter.exportToPdf(atlas, str(path), settings)[0]
     else:
-        export = {".pdf": exporter.exportToPdf, ".svg": exporter.exportToSvg}.get(
-            kind, exporter.exportToImage
-        )
+        name = {".pdf": "exportToPdf", ".svg": "exportToSvg", ".png": "exportToImage"}[kind]
+        export = getattr(exporter, name)
         with suppressed_gdal_messages():  # QGIS tries to georeference a PNG, which GDAL refuses
             result = export(str(path), settings)
     if result != QgsLayoutExporter.ExportResult.Success:

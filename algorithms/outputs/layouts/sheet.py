@@ -4,12 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsLayoutSize, QgsPrintLayout, QgsProject
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsLayoutItemMap,
+    QgsLayoutSize,
+    QgsPrintLayout,
+    QgsProject,
+    QgsRasterLayer,
+    QgsVectorLayer,
+)
 
 from ....engine.core.counting import pieces_needed
 from ....engine.space.grid import Grid
+from ...framework.stubs import certain
 from .items import Box, add_label, text_width
 from .mapitems import add_legend, add_map, add_north_arrow, add_scale_bar
 
@@ -21,10 +29,10 @@ _LEGEND_HEIGHT = 19
 
 @dataclass(frozen=True)
 class Panel:
-    """layers has a raster layer for each page of an atlas, or just one."""
+    """One map of a page. In an atlas it has a layer for each page, and otherwise one."""
 
     caption: str
-    layers: Sequence[Any]
+    layers: Sequence[QgsRasterLayer]
     legend_texts: Sequence[str]
 
 
@@ -35,7 +43,7 @@ class Content:
     grid: Grid
     crs: QgsCoordinateReferenceSystem
     panels: Sequence[Panel]
-    overlays: Sequence[Any]
+    overlays: Sequence[QgsVectorLayer]
 
     def arrangement(self, area: Box, zoom: float) -> tuple[float, int, float]:
         """The width of the largest maps that fit, how many stand in a row, and a legend's width."""
@@ -85,11 +93,15 @@ def choose_page(size: str, landscape: bool | None, content: Content) -> Page:
     return max(pages, key=lambda page: content.arrangement(page.body, page.zoom)[0])
 
 
-def compose(project: QgsProject, page: Page, content: Content, area: Box) -> tuple[Any, list[Any]]:
+def compose(
+    project: QgsProject, page: Page, content: Content, area: Box
+) -> tuple[QgsPrintLayout, list[QgsLayoutItemMap]]:
     """The layout, with the panels in an area of the page's body, and its map items."""
     layout, zoom, body = QgsPrintLayout(project), page.zoom, page.body
     layout.initializeDefaults()
-    layout.pageCollection().page(0).setPageSize(QgsLayoutSize(page.width, page.height))
+    certain(certain(layout.pageCollection()).page(0)).setPageSize(
+        QgsLayoutSize(page.width, page.height)
+    )
     add_label(
         layout,
         Box(body.x, _MARGIN * zoom, body.width, (_TITLE - 2) * zoom),
@@ -132,7 +144,9 @@ def compose(project: QgsProject, page: Page, content: Content, area: Box) -> tup
     return layout, maps
 
 
-def _add_footer(layout: QgsPrintLayout, page: Page, content: Content, first_map: Any) -> None:
+def _add_footer(
+    layout: QgsPrintLayout, page: Page, content: Content, first_map: QgsLayoutItemMap
+) -> None:
     zoom, body = page.zoom, page.body
     y, height = body.y + body.height + 3 * zoom, (_FOOTER - 3) * zoom
     add_north_arrow(layout, Box(body.x, y, 11 * zoom, 11 * zoom), first_map)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
 
 from qgis.core import (
     QgsExpressionContextUtils,
@@ -19,14 +18,14 @@ from qgis.PyQt.QtXml import QDomDocument
 
 from ....engine.core.errors import InputError
 from ....engine.core.progress import Progress
-from .items import literal
+from .items import Item, literal
 from .mapitems import list_in_legend, show_in_map
 from .sheet import Content
 
 
 def from_template(
     project: QgsProject, path: Path, content: Content, progress: Progress
-) -> tuple[Any, list[Any]]:
+) -> tuple[QgsPrintLayout, list[QgsLayoutItemMap]]:
     """Maps get the panels in reading order; the labels title, note and caption N get text."""
     layout, document = QgsPrintLayout(project), QDomDocument()
     document.setContent(path.read_bytes())
@@ -71,5 +70,5 @@ def from_template(
     return layout, maps
 
 
-def _items(layout: QgsPrintLayout, kind: type) -> list[Any]:
+def _items(layout: QgsPrintLayout, kind: type[Item]) -> list[Item]:
     return [item for item in layout.items() if isinstance(item, kind)]

@@ -1,0 +1,58 @@
+"""The many ways in which Processing says where an output goes."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from qgis.core import QgsDataSourceUri, QgsProcessingOutputLayerDefinition, QgsVectorFileWriter
+
+from ...engine.core.errors import InputError
+
+
+@dataclass(frozen=True)
+class Target:
+    """A file, with the layer name and the encoding if any were asked for."""
+
+    file: Path
+    layer: str = ""
+    encoding: str = ""
+
+    @property
+    def table(self) -> str:
+        """In a GeoPackage, the one table that is written. Empty where the whole file is."""
+        return (self.layer or self.file.stem) if self.file.suffix.lower() == ".gpkg" else ""
+
+
+def target_of(label: str, destination: str, value: object, is_vector: bool) -> Target | None:
+    """None for memory and databases. value is the parameter's value, which may carry options."""
+    options = {}
+    if isinstance(value, QgsProcessingOutputLayerDefinition):
+        if value.useRemapping():
+            raise InputError(
+                f'"{label}" cannot be appended to an existing layer. Write it to a new layer, and '
+                'then use "Merge vector layers".'
+            )
+        options = dict(value.createOptions)
+    if not is_vector:
+        if re.match(r"\w{2,}:|/vsi", destination):
+            raise InputError(f'"{label}" must be an ordinary file, not "{destination}".')
+        return Target(Path(destination))
+    path, layer = destination, ""
+    if destination.startswith("ogr:"):
+        path = destination.removeprefix("ogr:")
+        address = QgsDataSourceUri(path)
+        if address.database():
+            path, layer = address.database(), address.table()
+    if re.match(r"\w{2,}:|/vsi", path):
+        return None
+    path, *more = path.split("|")
+    for option in more:
+        key, _, layer = option.partition("=")
+        if key.lower() != "layername":
+            raise InputError(f'"{label}" cannot be written with "|{option}". Leave that out.')
+    if not QgsVectorFileWriter.driverForExtension(Path(path).suffix):
+        path += ".gpkg"  # as QGIS's own algorithms do
+    layer = layer or str(options.get("layerName") or "")
+    return Target(Path(path), layer, str(options.get("fileEncoding") or ""))

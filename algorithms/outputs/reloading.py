@@ -1,0 +1,146 @@
+"""Writing over files that are loaded: their layers let go first, and then show what is new."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+
+from qgis.core import QgsMapLayer, QgsProviderRegistry, QgsRasterLayer
+
+from ...engine.core.wording import counted, listed
+from ..framework.destinations import Target
+from ..framework.mainthread import in_main_thread
+from ..framework.run import Run
+from ..framework.stubs import certain
+from ..inputs.rasters import open_source
+from .checks import require_no_edits
+from .holders import Replaced, context_layers, project_layers, source_parts
+from .layouts.outdated import belongs_to_layout, mark_outdated
+from .released import ReleasedLayer
+from .restyling import Restyler
+
+
+@contextmanager
+def layers_released(run: Run) -> Iterator[None]:
+    """Inside, no layer holds a file that the run replaces. After a failure they are as before."""
+    outputs = [one.name() for one in run.algorithm.destinationParameterDefinitions()]
+    targets = {name: run.target(name) for name in outputs if name in run.results}
+    files = {name: target for name, target in targets.items() if target is not None}
+    # Only runs over loaded files wait for the main thread, which a script may be blocking.
+    loaded = [_Loaded(run, name, one) for name, one in files.items() if project_layers(run, one)]
+    unlisted = [
+        ReleasedLayer(layer) for one in files.values() for layer in context_layers(run, one)
+    ]
+    try:
+        if loaded:
+            in_main_thread(lambda: _release(loaded), run.progress)
+        yield
+    except BaseException:
+        for one in loaded:
+            if one.layers:
+                in_main_thread(one.put_back)
+        raise
+    finally:
+        for layer in unlisted:
+            layer.open()
+    for one in loaded:
+        in_main_thread(one.reload)
+        one.tell()
+
+
+def _release(outputs: list[_Loaded]) -> None:
+    """Each layer once, although two outputs may be tables of one file."""
+    holders = [one.survey() for one in outputs]
+    released: set[str] = set()
+    for only_replaced in (True, False):
+        for output, layers in zip(outputs, holders):
+            for layer in layers:
+                if layer.id() not in released and (
+                    layer.id() in output.replaced or not only_replaced
+                ):
+                    released.add(layer.id())
+                    output.layers.append(ReleasedLayer(layer))
+
+
+class _Loaded:
+    """The project's layers on one output. All but tell must be called in the main thread."""
+
+    def __init__(self, run: Run, name: str, target: Target) -> None:
+        self._run, self._name, self._target = run, name, target
+        self.layers: list[ReleasedLayer] = []
+        self.replaced: list[str] = []
+        self._restyler: Restyler | None = None
+        self._removed: list[str] = []
+        self._layouts: list[str] = []
+        self._is_listed = False
+
+    def survey(self) -> list[QgsMapLayer]:
+        """Notes what the layers show now, and returns all that have to let go."""
+        layers = project_layers(self._run, self._target)
+        require_no_edits(layers)
+        self.replaced = [one.id() for one in filter(Replaced(self._target).has_layer, layers)]
+        if self._name in self._run.looks:
+            self._restyler = Restyler(self._target.file, layers)
+        return layers
+
+    def put_back(self) -> None:
+        for one in self.layers:
+            if one.exists:
+                one.put_back()
+
+    def reload(self) -> None:
+        existing = [one for one in self.layers if one.exists]
+        self.layers = [one for one in existing if one.layer.id() in self.replaced]
+        for one in existing:
+            if one not in self.layers:
+                one.put_back()
+        self._layouts = mark_outdated([one.layer for one in self.layers], self._target.file)
+        rasters, lost = [], []
+        if self._restyler is not None:
+            rasters = [one for one in self.layers if isinstance(one.layer, QgsRasterLayer)]
+            look, crs = self._run.looks[self._name]
+            with closing(open_source(self._run.results[self._name], crs)) as stack:
+                lost = self._restyler.restyle(rasters, stack, look)
+            self._is_listed = self._restyler.is_listed
+        for one in self.layers:
+            if one in rasters:
+                continue
+            if not self._reopened(one):
+                lost.append(one.layer)
+            elif self._restyler is None and _is_listed(one.layer):
+                self._is_listed = True
+        self._removed = [layer.name() for layer in lost]
+        for layer in lost:
+            certain(layer.project()).removeMapLayer(layer.id())
+
+    def _reopened(self, released: ReleasedLayer) -> bool:
+        source = self._run.results[self._name]
+        if not self._target.table or source == str(self._target.file):
+            return released.open()
+        # Among several tables, only its name is sure to find the one that was written.
+        parts = {**source_parts("ogr", released.source), "layerName": self._target.table}
+        parts.pop("layerId", None)
+        return released.open(certain(QgsProviderRegistry.instance()).encodeUri("ogr", parts))
+
+    def tell(self) -> None:
+        progress, file = self._run.progress, self._target.file.name
+        if self._is_listed:  # loading it again would pile layers up
+            self._run.load_instead(self._name, "")
+        if len(self.layers) > len(self._removed):
+            kept = counted(len(self.layers) - len(self._removed), "layer")
+            progress.status(f'Reloaded {kept} of "{file}".')
+        if self._removed:
+            progress.status(
+                f'Removed the layers that "{file}" no longer has: {listed(self._removed)}.'
+            )
+        for layout in self._layouts:
+            progress.warn(
+                f'Layout "{layout}" was made from the earlier "{file}", and is now marked as out '
+                "of date. Make it again."
+            )
+
+
+def _is_listed(layer: QgsMapLayer) -> bool:
+    """Whether it is in the Layers panel in its own right, and not as a layout's copy."""
+    root = certain(certain(layer.project()).layerTreeRoot())
+    return root.findLayer(layer.id()) is not None and not belongs_to_layout(layer)
