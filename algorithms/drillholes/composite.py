@@ -1,16 +1,15 @@
 from __future__ import annotations
 
 from ...engine.drillholes.averaging import composite_holes
-from ..base import Algorithm
 from ..framework import parameters as p
 from ..framework.run import Run
 from ..inputs import drillholes
-from ..inputs.features import read_features
 from ..outputs.drillholes import problems_output, write_problems
 from ..outputs.vectors import point_geometries, write_layer
+from .base import TablesAlgorithm
 
 
-class Composite(Algorithm):
+class Composite(TablesAlgorithm):
     identifier = "composite"
     title = "Composite by length or bench"
     summary = """
@@ -30,7 +29,9 @@ class Composite(Algorithm):
                 ["Fixed length", "Bench"],
             ),
             p.number(
-                "LENGTH", "Length or bench height", "Empty: the median length of the intervals."
+                "LENGTH",
+                "Length or bench height",
+                "In the unit of the coordinates. Empty: the median length of the intervals.",
             ),
             *p.advanced(
                 p.number(
@@ -48,14 +49,14 @@ class Composite(Algorithm):
         ]
 
     def execute(self, run: Run) -> None:
-        drilling, _, crs = drillholes.read_drilling(run)
+        project = drillholes.read_project(run)
         points, columns = composite_holes(
-            drilling,
-            read_features(run, "INTERVALS"),
+            project.drilling,
+            project.logs["INTERVALS"],
             drillholes.read_averaging(run),
             run.number("LENGTH"),
             run.choice("METHOD", (None, run.real("BENCH_BASE"))),
             run.progress.span(0, 0.7),
         )
-        write_layer(run, "OUTPUT", columns, point_geometries(points), crs)
-        write_problems(run, drilling.problems)
+        write_layer(run, "OUTPUT", columns, point_geometries(points), project.crs)
+        write_problems(run, project.drilling.problems)

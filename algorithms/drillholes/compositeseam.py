@@ -8,20 +8,20 @@ from ...engine.core.errors import InputError
 from ...engine.core.wording import counted, listed
 from ...engine.drillholes import intercepts as seams
 from ...engine.drillholes.averaging import hole_logs, joined_columns
-from ...engine.drillholes.compositing import composite
+from ...engine.drillholes.compositing import Log, composite
 from ...engine.drillholes.drilling import Drilling, Intervals
 from ...engine.tables.names import matching_key
 from ...engine.tables.parameter_text import typed_names
-from ..base import Algorithm
 from ..framework import parameters as p
 from ..framework.run import Run
 from ..inputs import drillholes
-from ..inputs.features import read_features
+from ..inputs.tablefiles import header_row_parameter
 from ..outputs.drillholes import problems_output, write_problems
 from ..outputs.vectors import point_geometries, write_layer
+from .base import TablesAlgorithm
 
 
-class CompositeSeam(Algorithm):
+class CompositeSeam(TablesAlgorithm):
     identifier = "compositeseam"
     title = "Composite by seam"
     summary = """
@@ -36,7 +36,7 @@ class CompositeSeam(Algorithm):
     def parameters(self) -> list[p.Parameter]:
         guessed = "Empty: a field with a usual name."
         return [
-            *drillholes.table_parameters(),
+            *drillholes.table_parameters(needs_assays=False),
             p.string(
                 "SEAM_CODES",
                 "Seam codes",
@@ -63,6 +63,7 @@ class CompositeSeam(Algorithm):
                 p.field("LITHOLOGY_ID", "Lithology hole id", guessed, "LITHOLOGY"),
                 p.field("LITHOLOGY_FROM", "Lithology from", guessed, "LITHOLOGY"),
                 p.field("LITHOLOGY_TO", "Lithology to", guessed, "LITHOLOGY"),
+                header_row_parameter("LITHOLOGY_HEADER_ROW", "Header row of the lithology"),
             ),
             *drillholes.column_parameters(),
             p.layer_output("OUTPUT", "Seam intercepts", "A point for each hole, with its status."),
@@ -70,10 +71,18 @@ class CompositeSeam(Algorithm):
         ]
 
     def execute(self, run: Run) -> None:
-        drilling, _, crs = drillholes.read_drilling(run)
-        assays = drilling.intervals(read_features(run, "INTERVALS"))
-        names, logs = hole_logs(assays, drillholes.read_averaging(run), run.progress)
-        found = _with_barren(run, drilling, _intercepts(run, drilling, assays))
+        if not (run.given("INTERVALS") or run.given("LITHOLOGY")):
+            raise InputError("Choose the intervals, the lithology or both.")
+        project = drillholes.read_project(run)
+        drilling, crs = project.drilling, project.crs
+        assays, logged = _joined(run, project)
+        names: list[str] = []
+        logs: dict[str, Log] = {}
+        if assays is not None:
+            names, logs = hole_logs(assays, drillholes.read_averaging(run), run.progress)
+        if not names:
+            run.progress.warn("There are no assays, so the seam has a thickness but no grades.")
+        found = _with_barren(run, drilling, _intercepts(run, drilling, logged))
         grades, thin = np.full((len(found), len(names)), np.nan), []
         for row, (key, one) in enumerate(zip(drilling.holes, found)):
             if key in logs and one.end > one.start:
@@ -114,21 +123,30 @@ def _keys(text: str) -> set[str]:
     return {matching_key(one) for one in typed_names(text)}
 
 
-def _intercepts(run: Run, drilling: Drilling, assays: Intervals) -> list[seams.Intercept]:
-    logged, codes = assays, _keys(run.text("SEAM_CODES"))
-    if run.given("LITHOLOGY"):
-        if not codes:
-            raise InputError("With a lithology table, type the seam codes.")
-        logged = drilling.intervals(
-            read_features(run, "LITHOLOGY"),
-            "both are kept",
-            ("lithology_id", "lithology_from", "lithology_to"),
-        )
-    is_seam, spans = np.ones(len(logged.table), dtype=bool), logged.spans
+def _joined(run: Run, project: drillholes.Project) -> tuple[Intervals | None, Intervals]:
+    """The assays if there are any, and the intervals that say where the seam is."""
+    drilling, logs = project.drilling, project.logs
+    if "LITHOLOGY" not in logs:
+        assays = drilling.intervals(logs["INTERVALS"])
+        return assays, assays
+    if not _keys(run.text("SEAM_CODES")):
+        raise InputError("With a lithology table, type the seam codes.")
+    keys = ("lithology_id", "lithology_from", "lithology_to")
+    return (
+        drilling.intervals(logs["INTERVALS"]) if "INTERVALS" in logs else None,
+        drilling.intervals(logs["LITHOLOGY"], "the shorter interval counts", keys),
+    )
+
+
+def _intercepts(run: Run, drilling: Drilling, logged: Intervals) -> list[seams.Intercept]:
+    codes = _keys(run.text("SEAM_CODES"))
+    is_seam, spans = np.ones(len(logged.table)), logged.spans
     if codes:
-        written = logged.table.texts(drilling.columns.find(logged.table, "code_field"))
-        is_seam = np.array([matching_key(one) in codes for one in written])
-        if not is_seam.any():
+        written = logged.table.texts(drilling.columns.code(logged.table, codes))
+        is_seam = np.array(
+            [matching_key(one) in codes if one else np.nan for one in written], float
+        )
+        if not (is_seam == 1).any():
             raise InputError(
                 f'No interval of "{logged.table.name}" has those codes. It has: '
                 f"{listed(sorted(set(written)), 20)}."
@@ -137,9 +155,8 @@ def _intercepts(run: Run, drilling: Drilling, assays: Intervals) -> list[seams.I
     for key, hole in drilling.holes.items():
         rows = logged.usable.get(key, np.zeros(0, dtype=int))
         reached = hole.length if not codes else spans[rows, 1].max() if len(rows) else np.nan
-        found.append(
-            seams.intercept(hole, spans[rows[is_seam[rows]]], reached, run.real("PARTING"))
-        )
+        seam = seams.seam_spans(spans[rows], is_seam[rows])
+        found.append(seams.intercept(hole, seam, reached, run.real("PARTING")))
     return found
 
 

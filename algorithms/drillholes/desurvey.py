@@ -4,24 +4,23 @@ import numpy as np
 from qgis.core import QgsGeometry, QgsLineString, QgsWkbTypes
 
 from ...engine.drillholes.drilling import MIDDLE, desurveyed
-from ..base import Algorithm
 from ..framework import parameters as p
 from ..framework.run import Run
 from ..inputs import drillholes
-from ..inputs.features import read_features
 from ..outputs.drillholes import problems_output, write_problems
 from ..outputs.vectors import point_geometries, write_layer
+from .base import TablesAlgorithm
 
 
-class Desurvey(Algorithm):
+class Desurvey(TablesAlgorithm):
     identifier = "desurvey"
     title = "Desurvey drillholes"
     summary = """
         Places each interval in 3D from collar, survey and interval tables, by minimum curvature.
         Columns with usual names are found by themselves.
 
-        Every interval is either in the output or in the list of problems. Depths must be in the
-        same unit as the coordinates.
+        Every interval is either in the output or in the list of problems. Depths are in the unit
+        that their names state, as From (ft) does, or else in that of the coordinates.
     """
 
     def parameters(self) -> list[p.Parameter]:
@@ -36,8 +35,8 @@ class Desurvey(Algorithm):
         ]
 
     def execute(self, run: Run) -> None:
-        drilling, collars, crs = drillholes.read_drilling(run)
-        features = read_features(run, "INTERVALS")
+        project = drillholes.read_project(run)
+        drilling, crs, features = project.drilling, project.crs, project.logs["INTERVALS"]
         assays, rows, columns = desurveyed(drilling, features, run.progress)
         points = point_geometries(np.column_stack([columns[axis] for axis in MIDDLE]))
         write_layer(run, "OUTPUT", columns, points, crs, (features, rows))
@@ -55,6 +54,6 @@ class Desurvey(Algorithm):
             {"trace_length": list(lengths.values())},
             (QgsWkbTypes.Type.LineStringZ, lines),
             crs,
-            (collars, [hole.row for hole in lengths]),
+            (project.collars, [hole.row for hole in lengths]),
         )
         write_problems(run, drilling.problems)

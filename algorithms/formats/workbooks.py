@@ -1,4 +1,4 @@
-"""Workbooks, read through GDAL."""
+"""Workbooks in the old .xls format, read through GDAL."""
 
 from __future__ import annotations
 
@@ -8,11 +8,7 @@ from osgeo import gdal
 
 from .gdal_calls import gdal_errors, gdal_options
 
-_AS_TEXT = {
-    f"OGR_{kind}_{key}": value
-    for kind in ("XLSX", "XLS", "ODS")
-    for key, value in (("HEADERS", "DISABLE"), ("FIELD_TYPES", "STRING"))
-}
+_AS_TEXT = {"OGR_XLS_HEADERS": "DISABLE", "OGR_XLS_FIELD_TYPES": "STRING"}
 
 
 def read_sheets(path: Path) -> dict[str, list[list[str]]]:

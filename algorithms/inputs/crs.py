@@ -12,6 +12,8 @@ from qgis.core import (
 
 from ...engine.core.errors import InputError
 from ...engine.space.samples import like_degrees, seem_degrees
+from ...engine.tables.names import names_degrees
+from ...engine.tables.units import length_factor, length_name
 from ..framework.run import Run
 from ..framework.stubs import METERS, ProjectionError
 
@@ -29,6 +31,13 @@ def meters_per_unit(crs: QgsCoordinateReferenceSystem) -> float:
     return (
         float(QgsUnitTypes.fromUnitToUnitFactor(crs.mapUnits(), METERS)) if crs.isValid() else 1.0
     )
+
+
+def stated_meters(crs: QgsCoordinateReferenceSystem) -> float | None:
+    """The meters in the unit of lengths and elevations that go with a CRS; None without one."""
+    if not crs.isValid():
+        return None
+    return 1.0 if crs.isGeographic() else meters_per_unit(crs)
 
 
 def distorts(crs: QgsCoordinateReferenceSystem) -> bool:
@@ -57,7 +66,10 @@ def reprojected(
     target: QgsCoordinateReferenceSystem,
     name: str,
 ) -> np.ndarray:
-    """(n, 2 or 3) points in the target CRS. Z is not changed; NaN stays NaN."""
+    """(n, 2 or 3) points in the target CRS. NaN stays NaN.
+
+    Z has the unit of x and y, or is in meters beside degrees, and is converted with them.
+    """
     transform, known = transform_between(run, source, target, name), np.isfinite(points[:, 0])
     if transform is None or not known.any():
         return points
@@ -70,7 +82,54 @@ def reprojected(
         result[known] = np.nan
     if not np.isfinite(result[known, :2]).all():
         raise projection_error(name, source, target)
+    if np.isfinite(result[:, 2:]).any() and not target.isGeographic():
+        result[:, 2] *= height_factor(run, source, target, name)
     return result
+
+
+def height_factor(
+    run: Run, source: QgsCoordinateReferenceSystem, target: QgsCoordinateReferenceSystem, name: str
+) -> float:
+    """From the unit of one grid to that of another, with a warning where they differ."""
+    old, new = stated_meters(source) or 1.0, meters_per_unit(target)
+    if length_factor(old, new) != 1:
+        run.progress.warn(
+            f'The elevations of "{name}" are taken to be in {length_name(old)}, as its CRS '
+            f"implies, and are converted to {length_name(new)}."
+        )
+    return length_factor(old, new)
+
+
+def true_north(
+    run: Run,
+    points: np.ndarray,
+    source: QgsCoordinateReferenceSystem,
+    grid: QgsCoordinateReferenceSystem,
+    name: str,
+) -> np.ndarray:
+    """For (n, 2) points, the azimuth in the grid of the north of their own CRS."""
+    step = [0, 1e-5 if source.isGeographic() else 1]
+    east, north = (
+        reprojected(run, points + step, source, grid, name)
+        - reprojected(run, points, source, grid, name)
+    ).T
+    return np.degrees(np.arctan2(east, north))
+
+
+def degrees_crs(
+    run: Run, crs: QgsCoordinateReferenceSystem, x: str, points: np.ndarray
+) -> QgsCoordinateReferenceSystem:
+    """The CRS of points from the column x: the one given, unless they are longitudes."""
+    if crs.isGeographic() or not names_degrees(x) or not like_degrees(points).all():
+        return crs
+    if crs.isValid():
+        run.progress.warn(
+            f"Longitude and latitude were taken as WGS 84, and projected to {crs_name(crs)}. If "
+            "they have another datum, give its CRS in degrees."
+        )
+    else:
+        run.progress.note("Longitude and latitude were taken as WGS 84.")
+    return QgsCoordinateReferenceSystem("EPSG:4326")
 
 
 def projection_error(

@@ -2,20 +2,49 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
+from ...engine.core.errors import InputError
 from ...engine.drillholes.averaging import Averaging
-from ...engine.drillholes.drilling import COLUMNS, ColumnFinder, Drilling, collar_points
-from ...engine.drillholes.holes import DIP_SIGNS
+from ...engine.drillholes.columns import COLUMNS, ColumnFinder
+from ...engine.drillholes.directions import DIP_SIGNS
+from ...engine.drillholes.drilling import (
+    Drilling,
+    Site,
+    Tables,
+    collar_axes,
+    collar_points,
+    grid_unit,
+)
+from ...engine.tables.units import FOOT, length_factor, length_name
 from ..framework import parameters as p
 from ..framework.run import Run
-from .crs import reprojected, working_crs
-from .features import Features, number_parameters, read_features
+from . import crs as systems
+from .features import Features, number_parameters
+from .tablefiles import header_row_parameter, read_table_layer
 
 _GUESSED = "Empty: a field with a usual name."
+_UNITS = (None, 1.0, FOOT.size, 0.01)
 
 
-def table_parameters() -> list[p.Parameter]:
+@dataclass(frozen=True, eq=False)
+class Project:
+    """The holes in the CRS of the results, and their tables as read.
+
+    logs has the tables of intervals by parameter.
+    """
+
+    drilling: Drilling
+    crs: QgsCoordinateReferenceSystem
+    collars: Features
+    logs: dict[str, Features]
+
+
+def table_parameters(needs_assays: bool = True) -> list[p.Parameter]:
     return [
         p.source(
             "COLLARS",
@@ -26,20 +55,29 @@ def table_parameters() -> list[p.Parameter]:
         p.source(
             "SURVEYS",
             "Surveys",
-            "Depth, dip and azimuth. Empty: all holes are vertical.",
+            "Depth, dip and azimuth. Empty: the direction in the collars, or else vertical.",
             p.TABLE,
             True,
         ),
         p.source(
-            "INTERVALS", "Intervals", "Assays or other values, with from and to depths.", p.TABLE
+            "INTERVALS",
+            "Intervals",
+            "Assays or other values, with from and to depths.",
+            p.TABLE,
+            not needs_assays,
         ),
-        p.crs("CRS", "CRS of the collars", "For a table without one. Empty: a local grid."),
+        p.crs(
+            "CRS",
+            "CRS of the collars",
+            "For a table without one. Empty: a local grid. Collars that have their own are "
+            "desurveyed in it, and the results transformed to this one.",
+        ),
     ]
 
 
 def column_parameters() -> list[p.Parameter]:
     columns = {
-        "COLLARS": ("collar_id", "x", "y", "z", "hole_length"),
+        "COLLARS": ("collar_id", "x", "y", "z", "hole_length", "collar_dip", "collar_azimuth"),
         "SURVEYS": ("survey_id", "depth", "dip", "azimuth"),
         "INTERVALS": ("interval_id", "from", "to"),
     }
@@ -48,16 +86,37 @@ def column_parameters() -> list[p.Parameter]:
             "DIP_SIGN",
             "Dip of a hole that points down",
             "Detection assumes that most holes do.",
-            ["Detect", "Negative", "Positive"],
+            ["Detect", "Negative", "Positive", "Zero: inclination from the vertical"],
         ),
         *p.advanced(
             *(
                 p.field(key.upper(), COLUMNS[key][1], _GUESSED, of=table)
                 for table, keys in columns.items()
                 for key in keys
-            )
+            ),
+            *map(p.optional, _unit_parameters()),  # so that models saved without them stay valid
+            header_row_parameter("COLLARS_HEADER_ROW", "Header row of the collars"),
+            header_row_parameter("SURVEYS_HEADER_ROW", "Header row of the surveys"),
+            header_row_parameter("INTERVALS_HEADER_ROW", "Header row of the intervals"),
         ),
         *number_parameters(),
+    ]
+
+
+def _unit_parameters() -> list[p.Parameter]:
+    return [
+        p.choice(
+            "LENGTH_UNIT",
+            "Unit of the coordinates",
+            "For collars without a CRS, and for the elevations of collars in degrees.",
+            ["From the CRS or the column names", "Meters", "Feet"],
+        ),
+        p.choice(
+            "DEPTH_UNIT",
+            "Unit of depths",
+            "For depths whose names state none, as From (ft) does.",
+            ["As the coordinates", "Meters", "Feet", "Centimeters"],
+        ),
     ]
 
 
@@ -94,22 +153,58 @@ def averaging_parameters() -> list[p.Parameter]:
     ]
 
 
-def read_drilling(run: Run) -> tuple[Drilling, Features, QgsCoordinateReferenceSystem]:
-    """The holes, their collars as read, and the CRS that the holes were projected to."""
-    collars = read_features(run, "COLLARS")
+def read_project(run: Run) -> Project:
+    collars = read_table_layer(run, "COLLARS")
+    surveys = read_table_layer(run, "SURVEYS") if run.given("SURVEYS") else None
+    logs = {one: read_table_layer(run, one) for one in ("INTERVALS", "LITHOLOGY") if run.given(one)}
+    tables = Tables(collars, surveys, list(logs.values()))
     columns = ColumnFinder({key: run.field(key.upper()) for key in COLUMNS}, run.progress)
-    points = collar_points(collars, columns, collars.points)
-    own = collars.crs if collars.crs.isValid() else run.crs("CRS") or collars.crs
-    crs = working_crs(
-        run, own, points, collars.name, run.crs("CRS") if collars.crs.isValid() else None
+    site, crs = _site(run, collars, tables, columns)
+    sign, unit = run.choice("DIP_SIGN", DIP_SIGNS), run.choice("DEPTH_UNIT", _UNITS)
+    return Project(Drilling(tables, site, sign, unit, columns), crs, collars, logs)
+
+
+def _site(
+    run: Run, collars: Features, tables: Tables, columns: ColumnFinder
+) -> tuple[Site, QgsCoordinateReferenceSystem]:
+    """Where the holes are desurveyed, and the CRS of the results."""
+    name, chosen = collars.name, run.crs("CRS")
+    given = collars.crs if collars.crs.isValid() else chosen or collars.crs
+    axes = collar_axes(collars, columns, collars.points, given.isGeographic())
+    meters = _grid_meters(run, given) or grid_unit(
+        tables, axes, columns, 'give their CRS, or the "Unit of the coordinates"'
     )
-    points = reprojected(run, points, own, crs, collars.name)
-    surveys = read_features(run, "SURVEYS") if run.given("SURVEYS") else None
-    return (
-        Drilling(collars, points, surveys, run.choice("DIP_SIGN", DIP_SIGNS), columns),
-        collars,
-        crs,
-    )
+    points = collar_points(collars, axes, collars.points, meters, run.progress)
+    own = systems.degrees_crs(run, given, axes[0], points)
+    crs = systems.working_crs(run, own, points, name, None if chosen == own else chosen)
+    if systems.distorts(own):  # no grid to measure in, and its north is true north
+        output = systems.meters_per_unit(crs)
+        plan = systems.reprojected(run, points[:, :2], own, crs, name)
+        north = systems.true_north(run, points[:, :2], own, crs, name)
+        run.progress.note("Azimuths are taken from true north.")
+        if length_factor(meters, output) != 1:
+            run.progress.warn(
+                f"Elevations and depths without a unit are taken to be in {length_name(meters)}. "
+                'If they are not, choose the "Unit of the coordinates".'
+            )
+        site = np.column_stack([plan * (output / meters), points[:, 2]])
+        return Site(site, meters, north, output=output), crs
+    if own == crs or not own.isValid():
+        return Site(points, meters), crs
+    run.progress.note(f"Azimuths and depths refer to {systems.crs_name(own)}, the collars' grid.")
+    move = partial(systems.reprojected, run, source=own, target=crs, name=name)
+    return Site(points, meters, move=move, output=systems.meters_per_unit(crs)), crs
+
+
+def _grid_meters(run: Run, crs: QgsCoordinateReferenceSystem) -> float | None:
+    """The unit of the collars, if their CRS or the user gives it."""
+    chosen, stated = run.choice("LENGTH_UNIT", _UNITS), systems.stated_meters(crs)
+    if chosen and stated and not crs.isGeographic() and length_factor(chosen, stated) != 1:
+        raise InputError(
+            f"The collars are in {systems.crs_name(crs)}, whose unit is {length_name(stated)}. "
+            f'Leave "{run.label("LENGTH_UNIT")}" as it was; depths have a unit of their own.'
+        )
+    return chosen or stated
 
 
 def read_averaging(run: Run) -> Averaging:

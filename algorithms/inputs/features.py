@@ -9,12 +9,14 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
     QgsFeatureRequest,
+    QgsField,
     QgsFields,
     QgsProcessingFeatureSource,
     QgsWkbTypes,
 )
 
 from ...engine.core.errors import InputError
+from ...engine.tables.elevations import true_elevations
 from ...engine.tables.numbers import (
     DECIMAL_MARKS,
     DEFAULT_CODES,
@@ -24,7 +26,8 @@ from ...engine.tables.table import Table
 from ..framework import parameters as p
 from ..framework.run import Run, is_null
 from ..framework.stubs import POINT_GEOMETRY, UNCHECKED
-from .crs import true_crs
+from .crs import stated_meters, true_crs
+from .reserved import writable_names
 
 
 def decimal_parameter() -> p.Parameter:
@@ -57,6 +60,7 @@ class Features(Table):
     """The features of a layer, as a table with a point for each row.
 
     points is (rows, 3), NaN where there is no point or no Z. Each point has a row.
+    fields are for writing, and may differ in name from the header.
     """
 
     nouns = ("layer", "field", "feature")
@@ -74,13 +78,15 @@ class Features(Table):
     ) -> None:
         super().__init__(name, fields.names(), ids, form)
         self.fields, self.crs, self.rows, self.points = fields, crs, rows, points
+        self._own_fields = fields
 
     @property
     def has_z(self) -> bool:
         return bool(np.isfinite(self.points[:, 2]).any())
 
     def index_of(self, field: str) -> int:
-        return self.fields.lookupField(field)  # as QGIS does: also by alias, and in any case
+        index = self._own_fields.lookupField(field)  # as QGIS does: also by alias, in any case
+        return index if index >= 0 else super().index_of(field)
 
     def cells_at(self, index: int) -> list[object]:
         return [row[index] for row in self.rows]
@@ -115,6 +121,20 @@ def read_features(run: Run, parameter: str = "INPUT") -> Features:
             f'Layer "{source.sourceName()}" has no features. Check its selection and filter.'
         )
     crs = true_crs(run, source.sourceCrs(), np.array(points), source.sourceName())
-    return Features(
+    features = Features(
         source.sourceName(), source.fields(), crs, ids, rows, np.array(points), number_format(run)
     )
+    z = features.points[:, 2]
+    z[:] = true_elevations(features, z, stated_meters(crs), run.progress)
+    features.fields = writable_fields(run, features)
+    return features
+
+
+def writable_fields(run: Run, features: Features) -> QgsFields:
+    keys = ["fid"] if "fid" in features.header and features.cells("fid") == features.ids else []
+    fields = QgsFields()
+    for old, name in zip(features.fields.toList(), writable_names(run, features.header, keys)):
+        field = QgsField(old)
+        field.setName(name)
+        fields.append(field)
+    return fields

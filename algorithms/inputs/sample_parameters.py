@@ -34,7 +34,7 @@ def either_input() -> list[p.Parameter]:
 
 
 def total_parameter() -> p.Parameter:
-    text = "What the parts are parts of: 100 for %. Empty: detected among 1, 100, 1000 and 1e6."
+    text = "What the parts are parts of: 100 for %. Empty: as their names say, or detected."
     return p.number("TOTAL", "Total", text)
 
 

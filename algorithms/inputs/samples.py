@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,13 +11,17 @@ from qgis.core import QgsCoordinateReferenceSystem
 from ...engine.composition.preparation import REST, REST_RULES, Preparation
 from ...engine.core.errors import InputError
 from ...engine.core.wording import figure
+from ...engine.population.depth import Flattening
 from ...engine.population.intake import Intake, LabelColumns, SampleTable
 from ...engine.space.samples import Samples, require_enough
-from ...engine.tables.names import matching_key
+from ...engine.tables.coordinates import converting
+from ...engine.tables.names import matching_key, words
+from ...engine.tables.units import LENGTH, parse_units, size_in_name, total_in_name, unit_name
 from ..formats.stored import StoredStack
 from ..framework.run import Run
-from .crs import reprojected, working_crs
+from .crs import meters_per_unit, reprojected, working_crs
 from .features import Features, read_features
+from .tablefiles import read_table_layer
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +61,7 @@ def read_composition(
     how = Preparation(
         total,
         units,
-        _limits(run, names),
+        _limits(run, {name: features.full_name(name) for name in names}, units),
         rest,
         run.choice("INCOMPLETE", (False, True)),
         run.choice("REPLACEMENT", (False, True)),
@@ -73,11 +77,20 @@ def read_composition(
 
 
 def read_fields(
-    run: Run, use_z: bool | None = False, names: Sequence[str] = (), parameter: str = "INPUT"
+    run: Run,
+    use_z: bool | None = False,
+    names: Sequence[str] = (),
+    parameter: str = "INPUT",
+    lengths: bool = False,
 ) -> SampleLayer:
+    """lengths brings fields whose names state a unit of length to that of the coordinates."""
     features = read_features(run, parameter)
     intake, crs = _intake(run, features, use_z, parameter)
     found = intake.fields(names or run.fields("FIELDS"))
+    if lengths:
+        sizes = {name: size_in_name(features.full_name(name), LENGTH) for name in found.rows.names}
+        meters = meters_per_unit(crs)
+        found = found.scaled([converting(*one, meters, run.progress) for one in sizes.items()])
     if parameter == "INPUT":
         run.record.basis = found.basis
     return SampleLayer(**vars(found), features=features, crs=crs)
@@ -110,6 +123,13 @@ def _intake(
             "Desurvey and Composite make them, or work in 2D."
         )
     points = features.points[:, : 3 if use_z or (use_z is None and features.has_z) else 2]
+    if use_z is None:  # here Z only tells places apart, so a row without one is still of use
+        points = np.column_stack([points[:, :2], np.nan_to_num(points[:, 2:])])
+    elif use_z and np.nanmin(points[:, 2]) == np.nanmax(points[:, 2]) == 0:
+        run.progress.warn(
+            f'Every point of "{features.name}" has Z = 0, as in formats that cannot leave it out. '
+            "Give the points their elevations, or work in 2D."
+        )
     if not np.isfinite(points).all(axis=1).any():
         raise InputError(
             f'Layer "{features.name}" has no point geometry. Use "Import samples" first.'
@@ -120,28 +140,46 @@ def _intake(
     points = reprojected(run, points, features.crs, crs, features.name)
     labels = LabelColumns(run.field("HOLE"), run.field("DOMAIN"), run.field("WEIGHT"))
     topic = "" if parameter == "INPUT" else features.name
-    return Intake(features, points, labels, run.flag("KEEP_FAR", True), run.progress, topic), crs
+    z = features.points[:, 2] if features.has_z else None
+    flat = Flattening(z, _way_to_3d(run)) if points.shape[1] == 2 else None
+    keep_far, by_row = run.flag("KEEP_FAR", True), use_z is None
+    return Intake(features, points, labels, keep_far, run.progress, topic, flat, by_row), crs
 
 
-def _limits(run: Run, names: Sequence[str]) -> dict[str, float]:
+def _way_to_3d(run: Run) -> str:
+    for name, verb in (("BLOCK_HEIGHT", "set"), ("USE_Z", "tick")):
+        if run.offers(name):
+            return f'To work in 3D, {verb} "{run.label(name)}"'
+    return "Use these samples with a block model"
+
+
+def _limits(run: Run, names: Mapping[str, str], units: str) -> dict[str, float]:
+    """Each part's limit in its own unit. names has each part's name in full."""
     if not run.given("LIMITS"):
         return {}
-    table = read_features(run, "LIMITS")
-    fields = [name for name in table.fields.names() if name != "fid"]
+    table = read_table_layer(run, "LIMITS")
+    fields = [name for name in table.header if name != "fid"]
     if len(fields) < 2:
         raise InputError(
             f'Table "{table.name}" needs two fields: the part and its detection limit.'
         )
     limits = dict(zip(map(matching_key, table.cells(fields[0])), table.column(fields[1]).values))
-    found = {
-        name: float(limits[matching_key(name)])
+    # "Cu" in the table also serves the part "Cu (ppm)".
+    own = {
+        name: limits.get(matching_key(name)) or limits.get(matching_key("".join(words(name))), 0)
         for name in names
-        if limits.get(matching_key(name), 0) > 0
     }
+    found = {name: float(limit) for name, limit in own.items() if limit > 0}
     if not found:
         raise InputError(
             f'The first field of "{table.name}" names none of the parts with a limit above 0.'
         )
+    typed, stated = parse_units(units, list(names)), total_in_name(fields[1])
+    for name in found:
+        unit = typed.get(name) or total_in_name(names[name]) or run.number("TOTAL")
+        if stated and unit and unit != stated:
+            found[name] *= unit / stated
+            run.progress.note(f'The limit of "{name}" was converted to {unit_name(unit)}.')
     return found
 
 

@@ -3,17 +3,23 @@ from __future__ import annotations
 from pathlib import Path
 
 import numpy as np
-from qgis.core import QgsCoordinateReferenceSystem
+from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsPoint, QgsWkbTypes
 
 from ...engine.core.wording import listed
-from ...engine.tables.importing import Importing, import_file
-from ...engine.tables.names import names_degrees
+from ...engine.space.samples import question_degrees
+from ...engine.tables.coordinates import plan_unit
+from ...engine.tables.importing import Imported, Importing, import_file
+from ...engine.tables.textfiles import Layout
+from ...engine.tables.units import length_name
 from ..base import Algorithm
 from ..formats.workbooks import read_sheets
 from ..framework import parameters as p
 from ..framework.run import Run
+from ..inputs.crs import degrees_crs, reprojected, stated_meters
 from ..inputs.features import number_format, number_parameters
-from ..outputs.vectors import point_geometries, write_layer
+from ..inputs.reserved import writable_names
+from ..inputs.tablefiles import header_row_parameter
+from ..outputs.vectors import Shapes, point_geometries, write_layer
 
 _KINDS = "Tables (*.csv *.txt *.tsv *.dat *.eas *.gslib *.out *.xlsx *.xlsm *.xls *.ods)"
 
@@ -23,7 +29,8 @@ class ImportSamples(Algorithm):
     title = "Import samples"
     summary = """
         Reads a CSV file, a workbook, or a GSLIB or SGeMS text file into points. It finds the
-        separator, the encoding, the decimal mark, title and unit rows, and the coordinate columns.
+        separator, the encoding, the decimal mark, titles and stacked headers, and the coordinate
+        columns. A unit from a row of units is added to its column's name, as in Cu (ppm).
 
         A file without coordinates, such as an assay table, becomes a table.
     """
@@ -47,12 +54,15 @@ class ImportSamples(Algorithm):
                 for axis in "XYZ"
             ),
             *p.advanced(
-                p.string("SHEET", "Sheet", "Of a workbook. Empty: the first with data."),
+                p.string(
+                    "SHEET", "Sheet", "Of a workbook. Empty: the first with a table of numbers."
+                ),
                 p.string(
                     "ENCODING",
                     "Encoding",
                     "Such as cp1251. Empty: Unicode, or else Western Windows.",
                 ),
+                header_row_parameter(),
             ),
             *number_parameters(),
             p.layer_output("OUTPUT", "Imported samples", "Every row of the file.", p.TABLE),
@@ -62,34 +72,64 @@ class ImportSamples(Algorithm):
         path, crs = Path(run.path("INPUT")), run.crs("CRS") or QgsCoordinateReferenceSystem()
         how = Importing(
             number_format(run),
-            run.text("SHEET"),
-            run.text("ENCODING"),
+            Layout(run.text("SHEET"), run.text("ENCODING"), run.integer("HEADER_ROW") or None),
             [run.text(axis) for axis in "XYZ"],
             crs.isValid() and crs.isGeographic(),
         )
         table = import_file(path, how, read_sheets, run.progress)
-        columns, axes = table.columns, table.axes
-        if not axes:
+        columns = dict(zip(writable_names(run, table.header), table.columns.values()))
+        if not table.axes:
             run.progress.warn(
                 "No coordinate columns were recognized, so the result is a table. Name them to "
                 "get points."
             )
             write_layer(run, "OUTPUT", columns)
             return
-        run.progress.note(f"The coordinates are {', '.join(axes)}.")
-        points = np.column_stack([columns[name] for name in axes])
-        lacking = np.isnan(points[:, :2]).any(axis=1)
-        points[lacking] = np.nan
-        if lacking.any():
-            run.progress.warn(
-                "No coordinates, and so no geometry, in line "
-                f"{listed(np.array(table.lines)[lacking])}."
-            )
-        if (
-            not crs.isValid()
-            and names_degrees(axes[0])
-            and (np.abs(points[~lacking, :2]) <= [360, 90]).all()
-        ):
-            crs = QgsCoordinateReferenceSystem("EPSG:4326")
-            run.progress.note("Longitude and latitude were taken as WGS 84.")
-        write_layer(run, "OUTPUT", columns, point_geometries(points), crs)
+        run.progress.note(f"The coordinates are {', '.join(table.axes)}.")
+        points = _points(run, table, crs)
+        own = degrees_crs(run, crs, table.axes[0], points)
+        if crs.isValid() and own != crs:
+            points[:, :2] = reprojected(run, points[:, :2], own, crs, table.name)
+        elif not own.isGeographic():
+            remedy = "import it again with their CRS, such as EPSG:4326"
+            question_degrees(points, table.axes[0], table.title, remedy, run.progress, typed=True)
+        write_layer(run, "OUTPUT", columns, _shapes(run, points), crs if crs.isValid() else own)
+
+
+def _points(run: Run, table: Imported, crs: QgsCoordinateReferenceSystem) -> np.ndarray:
+    points, lines = (
+        table.positions(table.axes, stated_meters(crs), run.progress),
+        np.array(table.lines),
+    )
+    lacking = np.isnan(points[:, :2]).any(axis=1)
+    points[lacking] = np.nan
+    if lacking.any():
+        run.progress.warn(f"No coordinates, and so no geometry, in line {listed(lines[lacking])}.")
+    flat = np.flatnonzero(np.isnan(points[:, 2:]).any(axis=1) & ~lacking)
+    if len(flat):
+        run.progress.warn(
+            f"There is no elevation for {listed(table.labels[row] for row in flat)}, which will be "
+            "left out of work in 3D."
+        )
+    unit = plan_unit(table.axes)
+    if not crs.isValid() and unit not in (None, 1):
+        run.progress.warn(
+            f"The coordinates are in {length_name(unit or 1)}, which a layer without a CRS cannot "
+            "record. Give their CRS, or say the unit when you ask for tonnes."
+        )
+    return points
+
+
+def _shapes(run: Run, points: np.ndarray) -> Shapes:
+    """Points, of which one without an elevation has a Z that is no number rather than zero.
+
+    Files other than GeoPackages need the zero. Its empty cell then shows what it stands for.
+    """
+    kind, shapes = point_geometries(points)
+    target = run.target("OUTPUT")
+    if kind != QgsWkbTypes.Type.PointZ or (target and target.file.suffix.lower() != ".gpkg"):
+        return kind, shapes
+    return kind, (
+        QgsGeometry(QgsPoint(x, y, z, np.nan, kind)) if np.isnan(z) and not np.isnan(x) else shape
+        for (x, y, z), shape in zip(points.tolist(), shapes)
+    )

@@ -9,11 +9,23 @@ import numpy as np
 
 from ..core.progress import Progress
 from ..drillholes.averaging import Averaging, composite_holes, joined_columns
-from ..drillholes.drilling import COLUMNS, MIDDLE, ColumnFinder, Drilling, collar_points, desurveyed
-from ..drillholes.holes import DIP_SIGNS
+from ..drillholes.columns import COLUMNS, ColumnFinder
+from ..drillholes.directions import DIP_SIGNS
+from ..drillholes.drilling import (
+    MIDDLE,
+    Drilling,
+    Site,
+    Tables,
+    collar_axes,
+    collar_points,
+    desurveyed,
+    grid_unit,
+)
+from ..space.samples import question_degrees
 from ..tables.numbers import DEFAULT_CODES, NumberFormat
+from ..tables.units import typed_length_unit
 from .call import Call, names_of, one_of
-from .tables import FrameTable, number_form
+from .tables import PROJECT_THEM, FrameTable, number_form
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,19 +41,27 @@ def desurvey(
     missing_codes: str = DEFAULT_CODES,
     decimal: str | None = None,
     progress: Progress | None = None,
+    length_unit: str | None = None,
+    depth_unit: str | None = None,
 ) -> pd.DataFrame:
     """Place each interval in 3D, by minimum curvature.
 
     Args:
         collars: A row for each hole, with its id, x, y and z.
-        surveys: Hole id, depth, dip and azimuth, in degrees. None makes all holes vertical.
-        intervals: Hole id, from and to, in the unit of the coordinates, and any values.
+        surveys: Hole id, depth, dip and azimuth, in degrees. With None, holes keep the dip and
+            azimuth of their collars, or are vertical.
+        intervals: Hole id, from and to, and any values. A unit as in "From (ft)" is converted.
         columns: Those whose names are not usual, as in {"from": "desde"}. The keys are collar_id,
-            x, y, z, hole_length, survey_id, depth, dip, azimuth, interval_id, from and to.
-        dip_sign: Of a hole that points down: "negative", "positive" or "detect".
+            x, y, z, hole_length, survey_id, depth, dip, azimuth, interval_id, from, to,
+            collar_dip and collar_azimuth.
+        dip_sign: Of a hole that points down: "negative", "positive" or "detect"; or "vertical"
+            for an inclination of 0 from the vertical.
         missing_codes: Numbers or words, split by semicolons, that mean "not analyzed".
         decimal: "." or ",", needed only where text could be read either way.
         progress: A Progress, instead of the bar and the ``codasim`` logger.
+        length_unit: Of the coordinates and of all results, such as "m" or "ft". By default the
+            one that the names of the coordinates state.
+        depth_unit: Of depths whose names state none. By default that of the coordinates.
 
     Returns:
         The intervals that could be placed, with mid_x, mid_y, mid_z and length, and their middles
@@ -60,6 +80,7 @@ def desurvey(
             columns,
             dip_sign,
             number_form(missing_codes, decimal),
+            (length_unit, depth_unit),
         )
         _, rows, found = desurveyed(drilling, table, call.progress)
         drilling.problems.tell(call.progress)
@@ -85,6 +106,8 @@ def composite(
     missing_codes: str = DEFAULT_CODES,
     decimal: str | None = None,
     progress: Progress | None = None,
+    length_unit: str | None = None,
+    depth_unit: str | None = None,
 ) -> pd.DataFrame:
     """Average intervals to equal lengths or to benches, conserving mass.
 
@@ -92,8 +115,9 @@ def composite(
 
     Args:
         collars: A row for each hole, with its id, x, y and z.
-        surveys: Hole id, depth, dip and azimuth, in degrees. None makes all holes vertical.
-        intervals: Hole id, from and to, in the unit of the coordinates, and any values.
+        surveys: Hole id, depth, dip and azimuth, in degrees. With None, holes keep the dip and
+            azimuth of their collars, or are vertical.
+        intervals: Hole id, from and to, and any values. A unit as in "From (ft)" is converted.
         length: Of a composite, or the height of a bench. By default the median interval.
         bench_base: The elevation of one bench floor. Giving it composites by bench.
         fields: The columns to average. By default every numeric one.
@@ -101,11 +125,16 @@ def composite(
         coverage: A field stays empty where less than this percentage of the composite has it.
         negative_is_below: Negative values mean below that detection limit.
         columns: Those whose names are not usual, as in {"from": "desde"}. The keys are collar_id,
-            x, y, z, hole_length, survey_id, depth, dip, azimuth, interval_id, from and to.
-        dip_sign: Of a hole that points down: "negative", "positive" or "detect".
+            x, y, z, hole_length, survey_id, depth, dip, azimuth, interval_id, from, to,
+            collar_dip and collar_azimuth.
+        dip_sign: Of a hole that points down: "negative", "positive" or "detect"; or "vertical"
+            for an inclination of 0 from the vertical.
         missing_codes: Numbers or words, split by semicolons, that mean "not analyzed".
         decimal: "." or ",", needed only where text could be read either way.
         progress: A Progress, instead of the bar and the ``codasim`` logger.
+        length_unit: Of the coordinates and of all results, such as "m" or "ft". By default the
+            one that the names of the coordinates state.
+        depth_unit: Of depths whose names state none. By default that of the coordinates.
 
     Returns:
         A row for each composite: hole_id, its middle x, y and z, from, to, sampled_length, and
@@ -126,6 +155,7 @@ def composite(
             columns,
             dip_sign,
             number_form(missing_codes, decimal),
+            (length_unit, depth_unit),
         )
         how = Averaging(names_of(fields), density, coverage / 100, negative_is_below)
         points, found = composite_holes(drilling, table, how, length, bench_base, call.progress)
@@ -147,19 +177,27 @@ def drillhole_problems(
     missing_codes: str = DEFAULT_CODES,
     decimal: str | None = None,
     progress: Progress | None = None,
+    length_unit: str | None = None,
+    depth_unit: str | None = None,
 ) -> pd.DataFrame:
     """List the overlaps, gaps, missing holes and other faults of drillhole tables.
 
     Args:
         collars: A row for each hole, with its id, x, y and z.
-        surveys: Hole id, depth, dip and azimuth, in degrees. None makes all holes vertical.
-        intervals: Hole id, from and to, in the unit of the coordinates, and any values.
+        surveys: Hole id, depth, dip and azimuth, in degrees. With None, holes keep the dip and
+            azimuth of their collars, or are vertical.
+        intervals: Hole id, from and to, and any values. A unit as in "From (ft)" is converted.
         columns: Those whose names are not usual, as in {"from": "desde"}. The keys are collar_id,
-            x, y, z, hole_length, survey_id, depth, dip, azimuth, interval_id, from and to.
-        dip_sign: Of a hole that points down: "negative", "positive" or "detect".
+            x, y, z, hole_length, survey_id, depth, dip, azimuth, interval_id, from, to,
+            collar_dip and collar_azimuth.
+        dip_sign: Of a hole that points down: "negative", "positive" or "detect"; or "vertical"
+            for an inclination of 0 from the vertical.
         missing_codes: Numbers or words, split by semicolons, that mean "not analyzed".
         decimal: "." or ",", needed only where text could be read either way.
         progress: A Progress, instead of the bar and the ``codasim`` logger.
+        length_unit: Of the coordinates and of all results, such as "m" or "ft". By default the
+            one that the names of the coordinates state.
+        depth_unit: Of depths whose names state none. By default that of the coordinates.
 
     Returns:
         A row for each: hole_id, from, to, problem, what compositing does about it (action), the
@@ -180,6 +218,7 @@ def drillhole_problems(
             columns,
             dip_sign,
             number_form(missing_codes, decimal),
+            (length_unit, depth_unit),
         )
         drilling.intervals(table)
         return call.annotated(pd.DataFrame(drilling.problems.columns()))
@@ -193,6 +232,7 @@ def _drilling(
     columns: Mapping[str, str] | None,
     dip_sign: str,
     form: NumberFormat,
+    units: tuple[str | None, str | None],
 ) -> tuple[Drilling, FrameTable]:
     for key in columns or {}:
         one_of("A key of columns", key, list(COLUMNS))
@@ -202,4 +242,9 @@ def _drilling(
     for table in filter(None, (heads, stations, assays)):
         call.inherit(table.frame)
     sign = one_of("dip_sign", dip_sign, DIP_SIGNS)
-    return Drilling(heads, collar_points(heads, finder), stations, sign, finder), assays
+    meters, depth_unit = map(typed_length_unit, ("length_unit", "depth_unit"), units)
+    tables, axes = Tables(heads, stations, [assays]), collar_axes(heads, finder, None, None)
+    meters = meters or grid_unit(tables, axes, finder, "give length_unit")
+    points = collar_points(heads, axes, None, meters, call.progress)
+    question_degrees(points, axes[0], heads.title, PROJECT_THEM, call.progress)
+    return Drilling(tables, Site(points, meters), sign, depth_unit, finder), assays

@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING, Any
 from ..composition.preparation import REST_RULES, Preparation
 from ..composition.totals import TOTALS, fills
 from ..core.errors import InputError
+from ..population.depth import Flattening
 from ..population.intake import Intake, LabelColumns, SampleTable
-from ..space.samples import Samples, like_degrees, seem_degrees
-from ..tables.names import names_degrees
+from ..space.samples import Samples, question_degrees
+from ..tables.guessing import numeric_column
 from ..tables.numbers import DEFAULT_CODES, NumberFormat
 from .call import Call, names_of, one_of
-from .tables import FrameTable, number_form
+from .tables import PROJECT_THEM, FrameTable, number_form
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -79,14 +80,15 @@ def read_samples(
     call.inherit(frame)
     if len(axes) not in (2, 3):
         raise InputError('coordinates names two or three columns, as in ("x", "y").')
-    points = table.positions(axes)
-    if seem_degrees(points) or (names_degrees(axes[0]) and like_degrees(points).all()):
-        call.progress.warn(
-            f"The coordinates of {table.title} look like degrees. If they are, distances and "
-            "tonnages are wrong: project them to meters first."
-        )
+    points = table.positions(axes, None, call.progress)
+    question_degrees(points, axes[0], table.title, PROJECT_THEM, call.progress)
+    flat = None
+    if len(axes) == 2:
+        z = numeric_column("z", table.header, table.texts)
+        remedy = f"Work in 3D, with coordinates={(*axes, z)}"
+        flat = Flattening(table.numbers(z) if z else None, remedy)
     labels = LabelColumns(hole=rules.hole, weight=rules.weight)
-    intake = Intake(table, points, labels, rules.keep_far, call.progress)
+    intake = Intake(table, points, labels, rules.keep_far, call.progress, flat=flat)
     if not composition:
         return intake.fields(names_of(names))
     rest = one_of("rest", rules.rest, REST_RULES)

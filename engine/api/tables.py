@@ -10,9 +10,12 @@ import numpy as np
 
 from ..core.errors import InputError
 from ..core.progress import Progress
+from ..space.samples import question_degrees
 from ..tables.importing import Importing, import_file
-from ..tables.numbers import DECIMAL_MARKS, DEFAULT_CODES, NumberFormat
+from ..tables.numbers import DECIMAL_MARKS, DEFAULT_CODES, NumberFormat, unmistakable
+from ..tables.spreadsheets import Sheets
 from ..tables.table import Table
+from ..tables.textfiles import Layout
 from .call import Call, one_of
 
 if TYPE_CHECKING:
@@ -20,7 +23,7 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 
-_WORKBOOK_READERS = {".xls": "xlrd", ".ods": "odfpy"}
+PROJECT_THEM = "project them to meters first"
 
 
 def read_table(
@@ -31,18 +34,21 @@ def read_table(
     missing_codes: str = DEFAULT_CODES,
     decimal: str | None = None,
     progress: Progress | None = None,
+    header_row: int | None = None,
 ) -> pd.DataFrame:
     """Read a CSV file, a workbook, or a GSLIB or SGeMS text file, as "Import samples" does.
 
-    The separator, the encoding, the decimal mark, and title and unit rows are detected.
+    The separator, the encoding, the decimal mark, titles and stacked headers are detected. A unit
+    from a row of units is added to its column's name, as in "Cu (ppm)".
 
     Args:
-        path: The file. Workbooks need the extra ``workbooks``.
-        sheet: The sheet of a workbook. By default the first that has data.
+        path: The file. The old .xls format needs the extra ``workbooks``.
+        sheet: The sheet of a workbook. By default the first with a table of numbers.
         encoding: Such as "cp1251". By default Unicode, or else Western Windows.
         missing_codes: Numbers or words, split by semicolons, that mean "not analyzed".
         decimal: "." or ",", needed only where a column could be read either way.
         progress: A Progress, instead of the bar and the ``codasim`` logger.
+        header_row: The line with the column names, from 1, where it is not detected.
 
     Returns:
         A row for each row of data. A column with values such as <0.01 stays text, which the other
@@ -54,9 +60,12 @@ def read_table(
     with Call("read_table", locals()) as call:
         import pandas as pd
 
-        how = Importing(number_form(missing_codes, decimal), sheet, encoding)
-        columns = import_file(Path(path), how, _read_sheets, call.progress).columns
-        return call.annotated(pd.DataFrame(columns), name=Path(path).stem)
+        how = Importing(number_form(missing_codes, decimal), Layout(sheet, encoding, header_row))
+        table = import_file(Path(path), how, _read_xls, call.progress)
+        if table.axes:
+            plan = np.column_stack([table.columns[name] for name in table.axes[:2]])
+            question_degrees(plan, table.axes[0], table.title, PROJECT_THEM, call.progress, True)
+        return call.annotated(pd.DataFrame(table.columns), name=Path(path).stem)
 
 
 def number_form(missing_codes: str | Iterable[object], decimal: str | None) -> NumberFormat:
@@ -64,20 +73,22 @@ def number_form(missing_codes: str | Iterable[object], decimal: str | None) -> N
     return NumberFormat(codes, one_of("decimal", decimal, DECIMAL_MARKS))
 
 
-def _read_sheets(path: Path) -> dict[str, list[list[str]]]:
+def _read_xls(path: Path) -> Sheets:
     import pandas as pd
 
     try:
-        book = pd.read_excel(path, sheet_name=None, header=None, dtype=str, na_filter=False)
+        book = pd.read_excel(path, sheet_name=None, header=None, dtype=object, na_filter=False)
     except ImportError:
-        package = _WORKBOOK_READERS.get(path.suffix.lower(), "openpyxl")
-        raise InputError(f'Workbooks need a reader: run "pip install {package}".') from None
+        raise InputError('Save it as .xlsx, or run "pip install xlrd" to read .xls.') from None
     except OSError:
         raise
-    except Exception as error:  # each reader has errors of its own
+    except Exception as error:  # the reader has errors of its own
         raise InputError(f"It cannot be read as a workbook ({error}). Save it again.") from None
     return {
-        str(name): [[cell.strip() for cell in row] for row in sheet.fillna("").to_numpy().tolist()]
+        str(name): [
+            [unmistakable(one) if isinstance(one, float) else str(one).strip() for one in row]
+            for row in sheet.fillna("").to_numpy().tolist()
+        ]
         for name, sheet in book.items()
     }
 

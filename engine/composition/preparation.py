@@ -10,16 +10,17 @@ import numpy as np
 from ..core.errors import InputError
 from ..core.progress import Progress
 from ..core.wording import figure, listed
+from ..tables.codes import question_limits
 from ..tables.ledger import Ledger
-from ..tables.units import parse_units, unit_name
+from ..tables.units import parse_units, total_in_name, unit_name
 from ..tables.values import SHARE_OF_LIMIT
 from .logratio import closure
 from .replacement import logratio_em, multiplicative_replacement
-from .totals import TOLERANCE, detect_total, fills
+from .totals import TOLERANCE, WIDEST, credible_units, fills, guessed_total
 
 REST = "rest"
 REST_RULES = ("automatic", "always", "never")
-_MOST_OFF_TOTAL = 0.1
+_MOST_OFF_TOTAL = 0.2
 _EXACT = 1e-6
 
 
@@ -31,6 +32,7 @@ class Preparation:
     rest: one of REST_RULES; "never" scales the parts up to the total, as a subcomposition.
     impute: estimate missing parts instead of leaving their rows out.
     em: replace values below detection by log-ratio EM instead of multiplicatively.
+    stated: the totals of the units that the table states. By default those in the parts' names.
     """
 
     total: float | None = None
@@ -39,6 +41,7 @@ class Preparation:
     rest: str = "automatic"
     impute: bool = False
     em: bool = False
+    stated: Mapping[str, float] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,27 +49,38 @@ class Prepared:
     """Compositions that are complete, positive and closed.
 
     values has a row for each input row; those that the ledger left out are NaN.
+
+    units has the total of the unit that each part came in.
     """
 
     values: np.ndarray
     names: tuple[str, ...]
     total: float
-    converted: tuple[str, ...] = ()  # the parts that came in another unit
+    units: Mapping[str, float]
 
 
 def prepare_composition(
-    values: np.ndarray, names: Sequence[str], how: Preparation, ledger: Ledger, progress: Progress
+    values: np.ndarray,
+    names: Sequence[str],
+    how: Preparation,
+    ledger: Ledger,
+    progress: Progress,
+    marked: np.ndarray | None = None,
 ) -> Prepared:
     """Bring parts to one unit, replace what is below detection, and close them.
 
     values is (n, parts): NaN is missing, zero is below detection, -x is below the limit x.
+    marked is set where the table says so with a <, so that -x cannot be a missing-value code.
     """
     if len(set(names)) < len(names) or not names:
         raise InputError("Choose the parts, each one once.")
     _leave_out_incomplete(values, names, how.impute, ledger)
+    for name, column in zip(names, (values if marked is None else values * ~marked).T):
+        question_limits(name, column, ledger)
     limits = _detection_limits(values, names, how, ledger, progress)
     parts = np.where(values > 0, values, np.nan)
-    total, factors = _common_unit(values, names, how, ledger.kept, progress)
+    total, units = _common_unit(values, names, how, ledger, progress)
+    factors = np.array([total / units[name] for name in names])
     parts, limits = parts * factors, limits * factors
     missing, sums = np.isnan(values), np.nansum(parts, axis=1)
     whole = _best_rows(missing, ledger.kept)
@@ -99,14 +113,16 @@ def prepare_composition(
     ledger.change(missing.any(axis=1), "missing parts were imputed from the others", serious=True)
     if has_rest:
         ledger.change(sums >= total, f'no room for "{REST}", which got a trace value')
-    else:
-        off = ~missing.any(axis=1) & (np.abs(sums / total - 1) > _EXACT)
-        if (off & rows).any():
-            low, high = (figure(one(sums[off & rows]), 5) for one in (np.min, np.max))
+    excess = np.abs(sums / total - 1)
+    closed = rows & ((sums > total) if has_rest else ~missing.any(axis=1)) & (excess > _EXACT)
+    far = (excess > TOLERANCE + _EXACT) & (how.rest != "never")
+    for off, serious in ((closed & ~far, False), (closed & far, True)):
+        if off.any():
+            low, high = (figure(one(sums[off]), 5) for one in (np.min, np.max))
             span = low if low == high else f"{low} to {high}"
-            ledger.change(off, f"the parts summed to {span} and were closed to {figure(total)}")
-    converted = tuple(name for name, factor in zip(names, factors) if factor != 1)
-    return Prepared(result, (*names, REST) if has_rest else tuple(names), total, converted)
+            reason = f"the parts summed to {span} and were closed to {figure(total)}"
+            ledger.change(off, reason, serious)
+    return Prepared(result, (*names, REST) if has_rest else tuple(names), total, units)
 
 
 def _best_rows(missing: np.ndarray, kept: np.ndarray) -> np.ndarray:
@@ -136,13 +152,6 @@ def _detection_limits(
     limits = np.where(values < 0, -values, np.nan)
     method = "log-ratio EM" if how.em else f"{SHARE_OF_LIMIT:.0%} of the limit"
     for index, (name, column) in enumerate(zip(names, values.T)):
-        lowest = np.fmin.reduce(column[ledger.kept], initial=0.0)
-        if -lowest > max(np.nanmax(column), 8):
-            raise InputError(
-                f'"{name}" has {figure(lowest)} in '
-                f"{ledger.name(np.flatnonzero(column == lowest))}, too large for a detection "
-                'limit. If it means "not analyzed", add it to the missing-value codes.'
-            )
         stated = how.limits.get(name)
         limit = stated or float(
             np.abs(column[ledger.kept & (np.abs(column) > 0)]).min(initial=np.inf)
@@ -167,54 +176,48 @@ def _detection_limits(
 
 
 def _common_unit(
-    values: np.ndarray, names: Sequence[str], how: Preparation, kept: np.ndarray, progress: Progress
-) -> tuple[float, np.ndarray]:
-    """The total, and the factor that brings each part to its unit."""
-    units, total = parse_units(how.units, names), how.total
-    plain = [index for index, name in enumerate(names) if name not in units]
+    values: np.ndarray, names: Sequence[str], how: Preparation, ledger: Ledger, progress: Progress
+) -> tuple[float, dict[str, float]]:
+    """The total, and the total of the unit that each part is in."""
+    total, typed = how.total, parse_units(how.units, names)
     if total is not None and not total > 0:
         raise InputError("The total must be above zero, or empty to detect it.")
-    if total is None and not plain:
+    parts, rows = np.where(values > 0, values, 0), _best_rows(np.isnan(values), ledger.kept)
+    stated = {name: total_in_name(name) for name in names} if how.stated is None else how.stated
+    units = {name: one for name, one in stated.items() if one and name not in typed}
+    units = {**credible_units(parts[rows], names, units, total, progress), **typed}
+    if total is None and len(units) == len(names):
         total = min(units.values())
-    if total is None:
-        rows = _best_rows(np.isnan(values), kept)
-        sums = np.nansum(np.maximum(values[rows][:, plain], 0), axis=1)
-        total = detect_total(sums)
-        if total is None:
-            raise InputError(
-                f"The parts sum to as much as {figure(sums.max())}, above every usual total. "
-                "Set the total, or the units of each part."
-            )
-        progress.note(f"The total was detected as {figure(total)} ({unit_name(total)}).")
-        if np.median(sums) < total / 2 and not units:
-            progress.warn(
-                f"The parts typically sum to only {figure(float(np.median(sums)))}, so the total "
-                f"of {figure(total)} is a guess, and tonnages depend on it. Set the total, and "
-                "the units if some parts are in % and others in ppm."
-            )
+        progress.note(f"The total is {figure(total)} ({unit_name(total)}), as the units say.")
+    total = total or guessed_total(parts, names, units, rows, ledger, progress)
     converted = [name for name in units if units[name] != total]
     if converted:
         sources = listed((f"{name} from {unit_name(units[name])}" for name in converted), 30)
         progress.note(f"Converted to {unit_name(total)}, the unit of all results: {sources}.")
-    return total, np.array([total / units.get(name, total) for name in names])
+    return total, {name: units.get(name, total) for name in names}
 
 
 def _leave_out_off_total(
     sums: np.ndarray, total: float, may_fall_short: np.ndarray, ledger: Ledger
 ) -> None:
     excess = sums / total - 1
-    off = ledger.kept & ((excess > TOLERANCE) | ((excess < -TOLERANCE) & ~may_fall_short))
+    off = ledger.kept & ((excess > WIDEST) | ((excess < -WIDEST) & ~may_fall_short))
     rows = np.flatnonzero(off)
     if not len(rows):
         return
     found = listed((figure(one, 5) for one in sums[rows]), 4).replace(", ", "; ")
+    choice = f'choose never to add the part "{REST}", which scales every row to the total'
+    if (excess[rows] < 0).all():
+        choice += ", or always to add it"
     if len(rows) > max(1, _MOST_OFF_TOTAL * ledger.kept.sum()):
         raise InputError(
             f"In {len(rows):,} rows the parts do not fit the total of {figure(total)}: "
-            f"{ledger.name(rows)} sum to {found}. Correct them, check the total and the units, "
-            f'or choose to always or never add the part "{REST}".'
+            f"{ledger.name(rows)} sum to {found}. Check the total and the units. If they are "
+            f"right, {choice}."
         )
-    ledger.leave_out(off, f"the parts sum to {found}, which does not fit {figure(total)}")
+    ledger.leave_out(
+        off, f"the parts sum to {found}, which does not fit {figure(total)}; to keep them, {choice}"
+    )
 
 
 def _complete(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,8 +11,9 @@ from numpy.typing import ArrayLike
 from ..core.errors import InputError
 from ..core.progress import Progress
 from ..core.wording import figure
+from ..tables.codes import is_signed, question_limits
+from ..tables.guessing import holds_numbers
 from ..tables.ledger import Ledger
-from ..tables.numbers import looks_numeric
 from ..tables.table import Table
 from ..tables.values import SHARE_OF_LIMIT, plain_values
 from .compositing import Log, by_bench, by_length, composite
@@ -35,21 +36,17 @@ class Averaging:
 def hole_logs(
     assays: Intervals, how: Averaging, progress: Progress
 ) -> tuple[list[str], dict[str, Log]]:
-    """The fields to average, and each hole's values of them."""
-    table, density = assays.table, how.density
-    names = [name for name in how.fields or _numeric_fields(assays) if name != density]
+    """The fields to average, if there are any, and each hole's values of them."""
+    table, density = assays.table, how.density and assays.table.full_name(how.density)
+    chosen = map(table.full_name, how.fields or _numeric_fields(assays))
+    names = [name for name in chosen if name != density]
     if not names:
-        raise InputError(f'"{table.name}" has no numeric field to average. Choose the fields.')
+        return [], {}
     ledger = Ledger(table.labels)
     values = plain_values(table, names, ledger)
     if how.negative_is_below:
-        ledger.change(
-            np.any(values < 0, axis=1),
-            f"a negative value was taken as below that limit, and set to {SHARE_OF_LIMIT:.0%} of "
-            "it",
-            True,
-        )
-        values = np.where(values < 0, -SHARE_OF_LIMIT * values, values)
+        for name, column in zip(names, values.T):
+            column[:] = _without_negatives(table, name, column, ledger, progress)
     densities = table.column(density).values if density else np.ones(len(table))
     if not (densities > 0).any():
         raise InputError(
@@ -59,26 +56,49 @@ def hole_logs(
     ledger.change(
         ~(densities > 0), f"the density is missing, so the median {figure(typical)} is used", True
     )
-    densities = np.where(densities > 0, densities, typical)
+    densities = np.where(densities > 0, densities, np.nan)
     progress.note(f"Averaged by {'mass' if density else 'length'}: {', '.join(names)}.")
     if ledger.entries:
         ledger.tell(progress)
-    return names, {
-        key: Log(assays.spans[rows], values[rows], densities[rows])
+    logs = {
+        key: Log(assays.spans[rows], values[rows], densities[rows]).flattened()
         for key, rows in assays.usable.items()
+    }
+    return names, {
+        key: replace(log, densities=np.nan_to_num(log.densities, nan=typical))
+        for key, log in logs.items()
     }
 
 
+def _without_negatives(
+    table: Table, name: str, values: np.ndarray, ledger: Ledger, progress: Progress
+) -> np.ndarray:
+    if not (values < 0).any():
+        return values
+    if is_signed(name, values):
+        progress.warn(
+            f'The negative values of "{name}" do not look like detection limits, and are averaged '
+            "as they are. If they are limits, write them like <0.01."
+        )
+        return values
+    try:
+        question_limits(name, values, ledger)
+    except InputError as error:
+        raise InputError(
+            f"{table.opening}: {error} If it is a true value, turn off the choice that negative "
+            "values mean below detection."
+        ) from None
+    reason = (
+        f'"{name}" is negative, taken as below that limit and set to {SHARE_OF_LIMIT:.0%} of it'
+    )
+    ledger.change(values < 0, reason, serious=True)
+    return np.where(values < 0, -SHARE_OF_LIMIT * values, values)
+
+
 def _numeric_fields(assays: Intervals) -> list[str]:
-    names = []
-    for name in assays.table.header:
-        texts = {text for text in assays.table.texts(name) if text}
-        if (
-            name not in (*assays.structural, "fid")
-            and sum(map(looks_numeric, texts)) > len(texts) / 2
-        ):
-            names.append(name)
-    return names
+    table = assays.table
+    names = (name for name in table.header if name not in (*assays.structural, "fid"))
+    return [name for name in names if holds_numbers(table.texts(name))]
 
 
 def joined_columns(
@@ -106,10 +126,15 @@ def composite_holes(
     Composites have that length, by default the intervals' median. With a bench_base they are the
     benches of that height, one of which has its floor there.
     """
-    names, logs = hole_logs(drilling.intervals(table), how, progress)
-    length = length or float(
-        np.median(np.concatenate([np.diff(log.spans) for log in logs.values()])).round(6)
-    )
+    assays = drilling.intervals(table)
+    names, logs = hole_logs(assays, how, progress)
+    if not names:
+        raise InputError(
+            f'"{table.name}" has no numeric field to average. For a lithology log, use "Composite '
+            'by seam" or desurvey it.'
+        )
+    usable = np.concatenate(list(assays.usable.values()))
+    length = length or float(np.median(np.diff(assays.spans[usable])).round(6))
     holes, found, sampled = [], [], 0.0
     for key in progress.each(list(logs)):
         hole, depth = drilling.holes[key], float(logs[key].spans.max())

@@ -9,6 +9,7 @@ import numpy as np
 from ..core.errors import InputError
 from .curvature import Trace
 from .holes import SLACK
+from .overlaps import finest_first
 
 _MOST_PER_HOLE = 1_000_000
 
@@ -20,6 +21,11 @@ class Log:
     spans: np.ndarray
     values: np.ndarray
     densities: np.ndarray
+
+    def flattened(self) -> Log:
+        """Without overlaps: each field, and the density, from the shortest interval that has it."""
+        spans, both = finest_first(self.spans, np.column_stack([self.values, self.densities]))
+        return Log(spans, both[:, :-1], both[:, -1])
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,15 +45,10 @@ class Composites:
         return ~np.isnan(self.values).all(axis=1)
 
 
-def without_overlaps(spans: np.ndarray) -> np.ndarray:
-    """Where intervals overlap, the upper one counts, so that no rock is counted twice."""
-    reached = np.maximum.accumulate(spans[:, 1])
-    return np.column_stack([np.maximum(spans[:, 0], np.r_[0, reached[:-1]]), reached])
-
-
 def composite(log: Log, targets: np.ndarray, least_coverage: float) -> Composites:
     """Over (m, 2) targets. A field is NaN where less than that share of the target has it."""
-    spans, known = without_overlaps(log.spans), ~np.isnan(log.values)
+    log = log.flattened()
+    spans, known = log.spans, ~np.isnan(log.values)
     depths, anything = spans.ravel(), known.any(axis=1)
 
     def integral(per_length: np.ndarray) -> np.ndarray:

@@ -2,7 +2,12 @@
 
 from __future__ import annotations
 
+from typing import Callable
+
 import numpy as np
+
+#: Takes (n, 3) points to another grid.
+Move = Callable[[np.ndarray], np.ndarray]
 
 
 def directions(dips: np.ndarray, azimuths: np.ndarray) -> np.ndarray:
@@ -28,14 +33,17 @@ def _chords(
 class Trace:
     """Straight from the collar to the first station, and straight on from the last.
 
-    depths is ascending, with a row of directions for each.
+    depths is ascending, with a row of directions for each. move takes positions from the
+    collar's own grid, whose north the directions have, to that of the results.
 
     >>> Trace(np.zeros(3), np.array([0.0]), directions([-90], [0])).at(np.array([5.0])).round(9)
     array([[ 0.,  0., -5.]])
     """
 
-    def __init__(self, collar: np.ndarray, depths: np.ndarray, headings: np.ndarray) -> None:
-        self.collar = collar
+    def __init__(
+        self, collar: np.ndarray, depths: np.ndarray, headings: np.ndarray, move: Move | None = None
+    ) -> None:
+        self.collar, self._move = collar, move
         self._depths = np.r_[min(0, depths[0]) - 1, depths, depths[-1] + 1]
         self._headings = np.vstack([headings[0], headings, headings[-1]])
         lengths = np.diff(self._depths)
@@ -48,7 +56,8 @@ class Trace:
         lengths = np.diff(self._depths)[arc]
         shares = (depths - self._depths[arc]) / lengths
         moves = _chords(self._headings[arc], self._headings[arc + 1], lengths, shares)
-        return self.collar + (self._offsets[arc] + moves)
+        points = self.collar + (self._offsets[arc] + moves)
+        return self._move(points) if self._move else points
 
     def vertices(self, length: float) -> np.ndarray:
         """Enough points to draw it to that length."""

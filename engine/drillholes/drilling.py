@@ -2,52 +2,66 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.errors import InputError
 from ..core.progress import Progress
-from ..tables.names import guess_plan_columns, matching_key
+from ..core.wording import listed
+from ..tables.coordinates import likely_unit, plan_unit
+from ..tables.names import matching_key, named_columns, names_degrees
 from ..tables.table import Table
+from ..tables.units import LENGTH, length_factor, length_name, size_in_name
+from .columns import COLUMNS, ColumnFinder, HoleIndex
+from .curvature import Move
+from .depths import Depths
+from .directions import angles, read_dips, true_dips
 from .holes import HoleRows, Problems, build_holes, middles, usable_intervals
 
-#: For each column that can be chosen: its role in names.USUAL, and what users call it.
-COLUMNS = {
-    "collar_id": ("hole", "Collar hole id"),
-    "x": ("x", "Collar x"),
-    "y": ("y", "Collar y"),
-    "z": ("z", "Collar z"),
-    "hole_length": ("length", "Hole length"),
-    "survey_id": ("hole", "Survey hole id"),
-    "depth": ("at", "Survey depth"),
-    "dip": ("dip", "Dip"),
-    "azimuth": ("azimuth", "Azimuth"),
-    "interval_id": ("hole", "Interval hole id"),
-    "from": ("from", "Interval from"),
-    "to": ("to", "Interval to"),
-    "lithology_id": ("hole", "Lithology hole id"),
-    "lithology_from": ("from", "Lithology from"),
-    "lithology_to": ("to", "Lithology to"),
-    "code_field": ("code", "Name of the code field"),
-}
 MIDDLE = ("mid_x", "mid_y", "mid_z")
 _ASSAY_COLUMNS = ("interval_id", "from", "to")
+_DEPTHS = ("hole_length", "depth", "from", "to", "lithology_from", "lithology_to")
 
 
-@dataclass(frozen=True)
-class ColumnFinder:
-    """Finds the columns of drillhole tables.
+@dataclass(frozen=True, eq=False)
+class Tables:
+    """The tables of one project. logs are those of intervals, the assays first."""
 
-    chosen holds the user's columns under keys of COLUMNS. The others are found by name.
+    collars: Table
+    surveys: Table | None
+    logs: Sequence[Table]
+
+    def stated_units(self, columns: ColumnFinder) -> list[float]:
+        """The meters in each unit that a column of depths states."""
+        roles = [
+            (self.collars, "length"),
+            *((log, role) for log in self.logs for role in ("from", "to")),
+        ]
+        roles += [] if self.surveys is None else [(self.surveys, "at")]
+        names = []
+        for table, role in roles:
+            chosen = (columns.chosen.get(key, "") for key in _DEPTHS if COLUMNS[key][0] == role)
+            own = [table.full_name(name) for name in chosen if name and table.has(name)]
+            names += (own or named_columns(role, table.header))[:1]
+        return list(filter(None, (size_in_name(name, LENGTH) for name in names)))
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    """The (rows, 3) collars in the grid that their azimuths and depths refer to.
+
+    meters is that grid's unit. north is the grid azimuth of the azimuths' north, at each collar.
+
+    Where results go to another grid, move takes (n, 3) points there, changing x and y, and
+    output is that grid's unit.
     """
 
-    chosen: Mapping[str, str]
-    progress: Progress
-
-    def find(self, table: Table, key: str, required: bool = True) -> str:
-        return self.chosen.get(key) or table.by_usual_name(*COLUMNS[key], self.progress, required)
+    points: np.ndarray
+    meters: float
+    north: np.ndarray | float = 0.0
+    move: Move | None = None
+    output: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,67 +83,144 @@ class Intervals:
 
 
 class Drilling:
-    """The holes of a collar table at its (rows, 3) points, and the problems met so far."""
+    """The holes of a project, and the problems met so far.
+
+    depth_unit is the meters in depths that state no unit, if the user gave it.
+    """
 
     def __init__(
         self,
-        collars: Table,
-        points: np.ndarray,
-        surveys: Table | None,
+        tables: Tables,
+        site: Site,
         dip_sign: str,
+        depth_unit: float | None,
         columns: ColumnFinder,
     ) -> None:
-        self.collars, self.columns, self.problems = collars, columns, Problems()
-        length = collars.positions([columns.find(collars, "hole_length", required=False)])
-        self._rows = _hole_rows(
-            collars, columns.find(collars, "collar_id"), np.hstack([points, length])
+        self.collars, self.columns, self.problems = tables.collars, columns, Problems()
+        output, progress = site.output or site.meters, columns.progress
+        stated = tables.stated_units(columns)
+        self._depths = Depths(site.meters, output, depth_unit, stated, progress)
+        names = self.collars.texts(columns.collar_id(self.collars, tables.logs[0]))
+        keys = [matching_key(name) for name in names]
+        self._index = HoleIndex(keys)
+        length, dip, azimuth = (
+            columns.numeric(self.collars, key, required=False)
+            for key in ("hole_length", "collar_dip", "collar_azimuth")
         )
-        stations = None
-        if surveys is not None:
-            fields = [columns.find(surveys, key) for key in ("depth", "dip", "azimuth")]
-            stations = _hole_rows(
-                surveys, columns.find(surveys, "survey_id"), surveys.positions(fields)
-            )
-        self.holes = build_holes(self._rows, stations, dip_sign, self.problems, columns.progress)
+        stations = dips = None
+        if tables.surveys is not None:
+            stations, field = self._stations(tables.surveys)
+            dips = read_dips(tables.surveys, field, stations.keys, stations.numbers[:, 0])
+        own = read_dips(self.collars, dip, keys, np.zeros(len(keys)))
+        collar_dips, station_dips = true_dips(own, dips, dip_sign, progress)
+        north, scale = np.zeros(len(keys)) + site.north, length_factor(site.meters, output)
+        bearings = angles(self.collars, azimuth)
+        # Databases fill the direction of a hole that has none with zeros.
+        collar_dips[(collar_dips == 0) & (np.nan_to_num(bearings) == 0)] = np.nan
+        numbers = [site.points * scale, self._depths.read(self.collars, [length]), collar_dips]
+        self._rows = HoleRows(
+            self.collars.name,
+            keys,
+            names,
+            self.collars.ids,
+            np.column_stack([*numbers, bearings, north]),
+        )
+        if stations is not None:
+            stations.numbers[:, 1] = station_dips
+        move = _scaled(site.move, scale) if site.move else None
+        self.holes = build_holes(self._rows, stations, move, self.problems, progress)
+
+    def _stations(self, surveys: Table) -> tuple[HoleRows, str]:
+        """Depths, dips as written and azimuths; and the column of dips."""
+        depth, dip, azimuth = (
+            self.columns.numeric(surveys, key) for key in ("depth", "dip", "azimuth")
+        )
+        numbers = [
+            self._depths.read(surveys, [depth]),
+            angles(surveys, dip),
+            angles(surveys, azimuth),
+        ]
+        hole = self.columns.hole_id(surveys, "survey_id", self._index)
+        return self._joined(surveys, hole, np.column_stack(numbers)), dip
 
     def intervals(
         self,
         table: Table,
-        overlap: str = "the upper interval counts",
+        overlap: str = "the shorter interval counts, field by field",
         keys: Sequence[str] = _ASSAY_COLUMNS,
     ) -> Intervals:
         """Join a table of intervals to the holes, noting its problems.
 
         overlap says what the caller does about one. keys are those of hole id, from and to.
         """
-        fields = tuple(self.columns.find(table, key) for key in keys)
-        rows = _hole_rows(table, fields[0], table.positions(fields[1:]))
+        hole = self.columns.hole_id(table, keys[0], self._index)
+        fields = [self.columns.numeric(table, key) for key in keys[1:]]
+        rows = self._joined(table, hole, self._depths.read(table, fields))
         usable = usable_intervals(rows, self._rows, self.holes, self.problems, overlap)
-        return Intervals(table, rows, usable, fields)
+        return Intervals(table, rows, usable, (hole, *fields))
+
+    def _joined(self, table: Table, hole: str, numbers: np.ndarray) -> HoleRows:
+        names = table.texts(hole)
+        keys = self._index.keys_of(names)
+        loose = [
+            f"{name} as {key}"
+            for name, key in dict(zip(names, keys)).items()
+            if matching_key(name) != key
+        ]
+        if loose:
+            self.columns.progress.note(
+                f'Hole ids of "{table.name}" match across zeros and dashes: {listed(loose, 4)}.'
+            )
+        return HoleRows(table.name, keys, names, table.ids, numbers)
 
 
-def _hole_rows(table: Table, hole: str, numbers: np.ndarray) -> HoleRows:
-    keys = [matching_key(one) for one in table.cells(hole)]
-    return HoleRows(table.name, keys, table.texts(hole), table.ids, numbers)
+def _scaled(move: Move, scale: float) -> Move:
+    """The same move, for points that already have the unit of the output."""
+    return lambda points: np.column_stack([move(points / scale)[:, :2], points[:, 2]])
+
+
+def collar_axes(
+    collars: Table, columns: ColumnFinder, geometry: np.ndarray | None, degrees: bool | None
+) -> list[str]:
+    """The columns of x, y and z: those chosen, else none where geometry serves, else guessed."""
+    known = np.zeros(3, bool) if geometry is None else np.isfinite(geometry).any(axis=0)
+    x, y, z = (columns.chosen.get(axis) for axis in "xyz")
+    plan = columns.plan(collars, degrees) if x or y or not known[0] else ["", ""]
+    return [*plan, columns.elevation(collars) if z or not known[2] else ""]
+
+
+def grid_unit(tables: Tables, axes: Sequence[str], columns: ColumnFinder, remedy: str) -> float:
+    """The meters in the collars' grid where neither a CRS nor the user gives them."""
+    plan = 1.0 if names_degrees(axes[0]) else plan_unit(axes)
+    if plan:
+        return plan
+    depths, height = tables.stated_units(columns), size_in_name(axes[2], LENGTH)
+    stated = [height, *depths] if height else depths
+    meters = likely_unit([height] if height else depths)
+    if any(one != 1 for one in stated):
+        columns.progress.warn(
+            f'The coordinates of "{tables.collars.name}" state no unit, and are taken to be in '
+            f"{length_name(meters)}. If they are not, {remedy}."
+        )
+    return meters
 
 
 def collar_points(
-    collars: Table, columns: ColumnFinder, geometry: np.ndarray | None = None
+    collars: Table,
+    axes: Sequence[str],
+    geometry: np.ndarray | None,
+    meters: float,
+    progress: Progress,
 ) -> np.ndarray:
-    """(rows, 3) from the chosen columns, else from the geometry, else from usual names."""
-    points = np.full((len(collars), 3), np.nan) if geometry is None else geometry.copy()
-    x, y, z = (columns.chosen.get(axis) for axis in "xyz")
-    if x or y or np.isnan(points[:, 0]).all():
-        fields = [own or guess for own, guess in zip((x, y), guess_plan_columns(collars.header))]
-        if not all(fields):
-            raise InputError(
-                f'"{collars.name}" has no points and no fields with usual names for x and y. '
-                "Choose them."
-            )
-        columns.progress.note(f'Collar x and y: "{fields[0]}" and "{fields[1]}".')
-        points[:, :2] = collars.positions(fields)
-    if z or np.isnan(points[:, 2]).all():
-        points[:, 2:] = collars.positions([columns.find(collars, "z")])
+    """(rows, 3) from those columns, and from the geometry where a name is empty.
+
+    Without any elevations, z is 0.
+    """
+    points = collars.positions(axes, meters, progress)
+    if geometry is not None:
+        points = np.where([bool(name) for name in axes], points, geometry)
+    if not axes[2] and np.isnan(points[:, 2]).all():
+        points[:, 2] = 0
     points[np.isnan(points).any(axis=1)] = np.nan
     return points
 

@@ -11,10 +11,10 @@ import numpy as np
 from ..core.errors import InputError
 from ..core.progress import Progress
 from ..core.wording import counted, listed
-from .curvature import Trace, directions
+from .curvature import Move, Trace, directions
 
-DIP_SIGNS = ("detect", "negative", "positive")  # of a hole that points down
 SLACK = 1e-6
+_AGREEING = 0.5  # the cosine of the widest turn from a collar's direction to the first station's
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,16 +97,16 @@ class Hole:
 def build_holes(
     collars: HoleRows,
     surveys: HoleRows | None,
-    dip_sign: str,
+    move: Move | None,
     problems: Problems,
     progress: Progress,
 ) -> dict[str, Hole]:
     """The usable holes, by their key.
 
-    collars has the numbers x, y, z, length; surveys has depth, dip, azimuth.
+    collars has the numbers x, y, z, length, dip, azimuth and the grid azimuth of north. surveys
+    has depth, dip and azimuth. Dips are negative downward.
     """
     stations = {} if surveys is None else surveys.by_hole()
-    sign = 1.0 if surveys is None else _dip_factor(surveys, stations, dip_sign, progress)
     holes, known = {}, collars.by_hole()
     for key, rows in known.items():
         progress.check()
@@ -121,19 +121,16 @@ def build_holes(
             continue
         for one in rows[1:]:
             problems.add(collars, one, "duplicate collar", "the first is used, as they agree")
-        found = (
-            _stations(surveys, stations[key], sign, numbers[0, 3], problems)
-            if surveys and key in stations
-            else None
-        )
-        if found is None and surveys is not None:
-            problems.add(collars, row, "hole missing from the survey table", "taken as vertical")
-        depths, headings = found or (np.zeros(1), np.array([[0.0, 0.0, -1.0]]))
-        holes[key] = Hole(
-            collars.names[row], row, Trace(numbers[0, :3], depths, headings), numbers[0, 3]
-        )
+        found = {}
+        if surveys is not None and key in stations:
+            found = _stations(surveys, stations[key], numbers[0], problems)
+        found = _from_collar(collars, row, found, surveys is not None, problems)
+        trace = Trace(numbers[0, :3], np.array(list(found)), np.array(list(found.values())), move)
+        holes[key] = Hole(collars.names[row], row, trace, numbers[0, 3])
     if surveys is None:
-        progress.note("There is no survey table, so all holes are vertical.")
+        is_plain = np.isnan(collars.numbers[:, 4]).all()
+        how = "all holes are vertical" if is_plain else "holes keep the direction of their collar"
+        progress.note(f"There is no survey table, so {how}.")
     else:
         for key in [key for key in stations if key not in known]:
             problems.add(
@@ -142,46 +139,60 @@ def build_holes(
     return holes
 
 
-def _dip_factor(
-    surveys: HoleRows, stations: dict[str, np.ndarray], dip_sign: str, progress: Progress
-) -> float:
-    dips = np.array([np.nan_to_num(surveys.numbers[rows, 1]).mean() for rows in stations.values()])
-    positive, negative = int((dips > 0).sum()), int((dips < 0).sum())
-    if dip_sign == "detect":
-        dip_sign = "positive" if positive > negative else "negative"
-        (progress.warn if positive and negative else progress.note)(
-            f"Dips were detected as {dip_sign} downward: {positive:,} holes have positive dips and "
-            f"{negative:,} negative. If that is wrong, choose the sign."
-        )
-    return -1.0 if dip_sign == "positive" else 1.0
+def _heading(dip: float, azimuth: float, north: float) -> np.ndarray | None:
+    """None if an angle is missing or impossible. A vertical hole needs no azimuth."""
+    azimuth = 0.0 if np.isnan(azimuth) and abs(dip) == 90 else azimuth
+    if not (abs(dip) <= 90 and abs(azimuth) <= 360):
+        return None
+    return directions(np.array([dip]), np.array([azimuth + north]))[0]
+
+
+def _from_collar(
+    collars: HoleRows,
+    row: int,
+    stations: dict[float, np.ndarray],
+    surveyed: bool,
+    problems: Problems,
+) -> dict[float, np.ndarray]:
+    """The directions by depth, with the collar's where no station is at the top."""
+    heading, first = _heading(*collars.numbers[row, 4:]), min(stations, default=np.inf)
+    if stations:
+        if heading is None or first < SLACK:
+            return stations
+        if heading @ stations[first] >= _AGREEING:
+            return {0.0: heading, **stations}
+        problems.add(collars, row, "collar direction far from the survey's", "the survey counts")
+        return stations
+    action = "taken as vertical" if heading is None else "the collar's direction is used"
+    if surveyed:
+        problems.add(collars, row, "hole missing from the survey table", action)
+    elif heading is None and not np.isnan(collars.numbers[:, 4]).all():
+        problems.add(collars, row, "collar with a missing or impossible direction", action)
+    return {0.0: np.array([0.0, 0.0, -1.0]) if heading is None else heading}
 
 
 def _stations(
-    surveys: HoleRows, rows: np.ndarray, sign: float, length: float, problems: Problems
-) -> tuple[np.ndarray, np.ndarray] | None:
-    depths: list[float] = []
-    headings: list[np.ndarray] = []
+    surveys: HoleRows, rows: np.ndarray, collar: np.ndarray, problems: Problems
+) -> dict[float, np.ndarray]:
+    """The directions of one hole by depth, from the top down."""
+    found: dict[float, np.ndarray] = {}
+    last = -np.inf
     for row in rows[np.argsort(surveys.numbers[rows, 0], kind="stable")]:
         depth, dip, azimuth = surveys.numbers[row]
-        azimuth = 0.0 if np.isnan(azimuth) and abs(dip) == 90 else azimuth
-        heading, span = (
-            directions(np.array([sign * dip]), np.array([azimuth]))[0],
-            np.array([depth, depth]),
-        )
-        if not (depth >= 0 and abs(dip) <= 90 and abs(azimuth) <= 360):
+        heading, span = _heading(dip, azimuth, collar[6]), np.array([depth, depth])
+        if heading is None or not depth >= 0:
             problems.add(
                 surveys, row, "station with a missing or impossible value", "left out", span
             )
-        elif depths and depth - depths[-1] < SLACK:
+        elif depth - last < SLACK:
             problems.add(surveys, row, "second station at one depth", "left out", span)
-        elif headings and heading @ headings[-1] < -0.99:
+        elif found and heading @ found[last] < -0.99:
             problems.add(surveys, row, "station that reverses the hole", "left out", span)
         else:
-            if depth > length + SLACK:
+            if depth > collar[3] + SLACK:
                 problems.add(surveys, row, "station past the end of hole", "none needed", span)
-            depths.append(depth)
-            headings.append(heading)
-    return (np.array(depths), np.array(headings)) if depths else None
+            found[depth], last = heading, depth
+    return found
 
 
 def usable_intervals(

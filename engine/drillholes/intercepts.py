@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .compositing import without_overlaps
 from .holes import SLACK, Hole
+from .overlaps import finest_first, without_overlaps
 
 SEAM, ENDS_IN_SEAM, BARREN, SHORT, NOT_LOGGED = (
     "seam",
@@ -57,6 +57,17 @@ class Intercept:
         """Vertical; zero in a barren hole, and unknown in one that does not pass the seam."""
         roof, floor = self.roof_and_floor
         return 0.0 if self.status == BARREN else roof - floor
+
+
+def seam_spans(spans: np.ndarray, is_seam: np.ndarray) -> np.ndarray:
+    """The seam in one hole's log, where a parting logged within it counts as waste.
+
+    is_seam is 1 or 0 for each span, and NaN for one without a code.
+    """
+    if not len(spans):
+        return spans
+    pieces, shares = finest_first(spans, is_seam[:, None])
+    return pieces[np.nan_to_num(shares[:, 0]) >= 0.5]
 
 
 def intercept(hole: Hole, seam: np.ndarray, reached: float, thickest_parting: float) -> Intercept:

@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..composition.basis import Basis, carried_basis
-from ..composition.preparation import Preparation, prepare_composition
+from ..composition.preparation import REST, Preparation, prepare_composition
 from ..core.errors import InputError
 from ..core.progress import Progress
 from ..core.wording import figure
 from ..space.samples import Samples, merge_coincident, places
 from ..tables.ledger import Ledger
 from ..tables.names import guess_column, matching_key
+from ..tables.numbers import Column
 from ..tables.table import Table
+from ..tables.units import total_in_name
 from ..tables.values import accounted_column, plain_values
+from .depth import Flattening, masses, question_depth
 
 _FAR = 10  # times the reach of all other points
 
@@ -36,16 +39,28 @@ class SampleTable:
 
     rows has a sample for each kept row of the table; samples has those at one place merged.
 
-    converted names the parts that came in another unit than the total. basis is set where
-    the fields are balances, and the table says of what.
+    units has the total of each variable's own unit as read: of every part but the rest, and of
+    the plain fields that state one. basis is set where the fields are balances, and the table
+    says of what.
     """
 
     table: Table
     ledger: Ledger
     rows: Samples
     samples: Samples
-    converted: tuple[str, ...]
+    units: Mapping[str, float]
     basis: Basis | None
+
+    @property
+    def converted(self) -> tuple[str, ...]:
+        """The parts that came in another unit than the total."""
+        total = self.rows.total
+        return tuple(name for name, own in self.units.items() if total not in (None, own))
+
+    def scaled(self, factors: Sequence[float]) -> SampleTable:
+        """With each plain field multiplied by its factor."""
+        rows, samples = (one.with_values(one.values * factors) for one in (self.rows, self.samples))
+        return replace(self, rows=rows, samples=samples)
 
     @property
     def kept(self) -> np.ndarray:
@@ -66,6 +81,8 @@ class Intake:
 
     points is (rows, 2 or 3) in a projected system; rows with NaN are left out. keep_far keeps a
     stray point, with a warning. topic starts the messages about rows, to tell tables apart.
+    flat says what two coordinates leave aside. by_row is for work on each row by itself, which
+    needs no warning about those at one place.
     """
 
     def __init__(
@@ -76,11 +93,15 @@ class Intake:
         keep_far: bool,
         progress: Progress,
         topic: str = "",
+        flat: Flattening | None = None,
+        by_row: bool = False,
     ) -> None:
+        self._flat, self._by_row = flat, by_row
         self._table, self._points, self._label_columns = table, np.nan_to_num(points), labels
         self._progress, self._about_rows = progress, progress.span(0, 0, topic)
         self._ledger = Ledger(table.labels)
-        self._ledger.leave_out(~np.isfinite(points).all(axis=1), table.unplaced)
+        self._ledger.leave_out(~np.isfinite(points[:, :2]).all(axis=1), table.unplaced)
+        self._ledger.leave_out(~np.isfinite(points).all(axis=1), "no elevation, which 3D needs")
         self._require_rows()
         _flag_strays(points[:, :2], self._ledger, keep_far, progress)
 
@@ -91,20 +112,40 @@ class Intake:
         values = np.column_stack(
             [np.where(one.below, -np.abs(one.values), one.values) for one in columns]
         )
-        labels = self._labels()
+        labels, marked = self._labels(), np.column_stack([one.below for one in columns])
+        how = replace(how, stated=self._stated_units(parts, columns))
         try:
-            prepared = prepare_composition(values, parts, how, self._ledger, self._progress)
+            prepared = prepare_composition(values, parts, how, self._ledger, self._progress, marked)
         except InputError as error:
             raise InputError(f"{self._table.opening}: {error}") from None
         rows = Samples(self._points, prepared.values, prepared.names, prepared.total, *labels)
-        return self._merged(rows, prepared.converted)
+        return self._merged(rows, prepared.units)
+
+    def _stated_units(self, parts: Sequence[str], columns: Sequence[Column]) -> dict[str, float]:
+        """The totals of the units that names and cells state, where they still hold."""
+        table, prepared = self._table, _prepared_parts(self._table)
+        own = {
+            name: 100.0 if column.percent else total_in_name(table.full_name(name))
+            for name, column in zip(parts, columns)
+        }
+        again = {name: prepared[name] for name in parts if name in prepared}
+        if any(own[name] not in (None, total) for name, total in again.items()):
+            self._progress.note(
+                f"{table.opening} holds prepared parts, which are all in one unit whatever their "
+                "names say."
+            )
+        return {**{name: total for name, total in own.items() if total}, **again}
 
     def fields(self, names: Sequence[str]) -> SampleTable:
         if not names:
             raise InputError("Choose at least one field.")
         values = plain_values(self._table, names, self._ledger)
         self._ledger.leave_out(np.isnan(values).all(axis=1), "none of the fields has a value")
-        source = self._merged(Samples(self._points, values, tuple(names), None, *self._labels()))
+        stated = {name: total_in_name(self._table.full_name(name)) for name in names}
+        source = self._merged(
+            Samples(self._points, values, tuple(names), None, *self._labels()),
+            {name: total for name, total in stated.items() if total},
+        )
         return replace(
             source, basis=carried_basis(self._table, names, self._ledger.kept, self._progress)
         )
@@ -138,7 +179,7 @@ class Intake:
             reason = self._ledger.entries[-1].reason
             raise InputError(f"{self._table.opening} has no usable row: {reason}.")
 
-    def _merged(self, everything: Samples, converted: tuple[str, ...] = ()) -> SampleTable:
+    def _merged(self, everything: Samples, units: Mapping[str, float]) -> SampleTable:
         self._require_rows()
         ledger = self._ledger
         rows = everything.take(ledger.kept)
@@ -146,8 +187,22 @@ class Intake:
         shared[ledger.kept] = np.bincount(place)[place] > 1
         ledger.change(shared, "at the same coordinates as another row, so they count as one sample")
         ledger.tell(self._about_rows)
-        merged = merge_coincident(rows, self._about_rows)
-        return SampleTable(self._table, ledger, rows, merged, converted, None)
+        table, tell = self._table, self._about_rows.muted() if self._by_row else self._about_rows
+        question_depth(table, ledger, place, rows.hole_numbers(), self._flat, tell)
+        weights = masses(table, shared, tell)[ledger.kept] if shared.any() else None
+        return SampleTable(table, ledger, rows, merge_coincident(rows, tell, weights), units, None)
+
+
+def _prepared_parts(table: Table) -> dict[str, float]:
+    """The total of each column that "Prepare compositions" wrote, beside its original values."""
+    names = [name for name in table.header if f"{name}_input" in table.header and name != REST]
+    if not any(map(total_in_name, names)):
+        return {}
+    names += [REST] if table.has(REST) else []
+    # Other steps rename columns too, such as a length, but never make them add up exactly.
+    sums = sum(table.numbers(name) for name in names if not guess_column("support", [name]))
+    total = float(f"{np.median(sums):.6g}")
+    return dict.fromkeys(names, total) if np.allclose(sums, total, rtol=1e-5) else {}
 
 
 def _flag_strays(plan: np.ndarray, ledger: Ledger, keep_far: bool, progress: Progress) -> None:

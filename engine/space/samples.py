@@ -10,6 +10,7 @@ import numpy as np
 from ..core.errors import InputError
 from ..core.progress import QUIET, Progress
 from ..core.wording import counted
+from ..tables.names import names_degrees
 
 FEWEST_SAMPLES = 3
 
@@ -98,23 +99,27 @@ def places(coordinates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return np.sort(first), np.argsort(np.argsort(first))[inverse.ravel()]
 
 
-def merge_coincident(samples: Samples, progress: Progress = QUIET) -> Samples:
-    """One sample for each place: the mean of plain values, or the center of compositions."""
+def merge_coincident(
+    samples: Samples, progress: Progress = QUIET, masses: np.ndarray | None = None
+) -> Samples:
+    """One sample for each place: the arithmetic mean, weighted by any (n,) masses.
+
+    That is what mixing the samples would give. A compositional center would lose metal.
+    """
     first, place = places(samples.coordinates)
     if len(first) == len(samples):
         return samples
-    values = samples.values if samples.total is None else np.log(samples.values)
-    sums = np.column_stack([np.bincount(place, np.nan_to_num(column)) for column in values.T])
-    counts = np.column_stack([np.bincount(place, column) for column in samples.sampled.T])
+    shares = samples.sampled * (1.0 if masses is None else masses[:, None])
+    sums, counts = (
+        np.column_stack([np.bincount(place, column) for column in one.T])
+        for one in (np.nan_to_num(samples.values) * shares, shares)
+    )
     means = sums / np.where(counts > 0, counts, np.nan)
-    if samples.total is not None:
-        means = np.exp(means) * samples.total / np.exp(means).sum(axis=1, keepdims=True)
     sizes = np.bincount(place)
     means[sizes == 1] = samples.values[first[sizes == 1]]
     progress.note(
         f"{counted(int(sizes[sizes > 1].sum()), 'row')} at the same coordinates as another were "
-        f"merged into {counted(int((sizes > 1).sum()), 'sample')}, by their "
-        f"{'mean' if samples.total is None else 'compositional center'}."
+        f"merged into {counted(int((sizes > 1).sum()), 'sample')}, by their mean."
     )
     weights = None if samples.weights is None else np.bincount(place, samples.weights)
     return replace(samples.take(first), values=means, weights=weights)
@@ -138,3 +143,19 @@ def seem_degrees(points: np.ndarray) -> bool:
     """Whether all points could be degrees, and lie too close together to be much else."""
     plan = points[np.isfinite(points[:, :2]).all(axis=1), :2]
     return bool(len(plan) and like_degrees(plan).all() and np.ptp(plan, axis=0).max() < 5)
+
+
+def question_degrees(
+    points: np.ndarray, x: str, title: str, remedy: str, progress: Progress, typed: bool = False
+) -> None:
+    """Warn if points that are used as lengths look like degrees, also by x, their column's name.
+
+    typed is for numbers as a file has them, where many decimals are another sign of degrees.
+    """
+    plan = points[np.isfinite(points[:, :2]).all(axis=1), :2]
+    is_fine = typed and len(plan) > 0 and np.mean(plan.round(3) != plan) > 0.5
+    if seem_degrees(points) or ((names_degrees(x) or is_fine) and like_degrees(points).all()):
+        progress.warn(
+            f"The coordinates of {title} look like degrees. If they are, distances and tonnages "
+            f"will be wrong: {remedy}."
+        )

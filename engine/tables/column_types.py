@@ -9,7 +9,8 @@ import numpy as np
 
 from ..core.errors import InputError
 from ..core.progress import Progress
-from ..core.wording import counted
+from ..core.wording import counted, listed
+from .codes import SPARED
 from .names import guess_column
 from .numbers import (
     AmbiguousNumberError,
@@ -18,14 +19,24 @@ from .numbers import (
     looks_numeric,
     marks_shown,
     parse_column,
+    unmistakable,
 )
 from .textfiles import TextTable
+from .units import split_unit
+
+_BARE_SHARE = (
+    "is at most 1 and has no percent sign, unlike other cells. It is read as %; if it is a "
+    "fraction, give it their format"
+)
 
 
 def typed_columns(
     table: TextTable, form: NumberFormat, coordinates: list[str], progress: Progress
 ) -> dict[str, np.ndarray]:
-    """Numbers where every cell is one or is missing. Values such as <0.01 keep it as text."""
+    """Numbers where every cell is one or is missing. Values such as <0.01 keep it as text.
+
+    A column of cells with a percent sign gets that unit in its name.
+    """
     texts = dict(zip(table.header, map(list, zip(*table.rows))))
     hole = guess_column("hole", table.header)
     marks = marks_shown(
@@ -33,7 +44,7 @@ def typed_columns(
     )
     if form.mark is None and len(marks) == 1:
         form = replace(form, mark=marks.pop())
-    columns = {}
+    columns, renamed = {}, {}
     for name, cells in texts.items():
         progress.check()
         columns[name] = np.array([cell or None for cell in cells], dtype=object)
@@ -45,7 +56,7 @@ def typed_columns(
 
         try:
             column = parse_column(
-                cells, replace(form, codes="") if name in coordinates else form, where
+                cells, replace(form, codes="") if name in coordinates else form, where, name
             )
         except InputError as error:
             mostly_numbers = sum(map(looks_numeric, cells)) > sum(map(bool, cells)) / 2
@@ -58,18 +69,37 @@ def typed_columns(
             progress.note(
                 f'"{name}": {counted(int(column.coded.sum()), "missing-value code")} became empty.'
             )
+        for rows, what in (
+            (column.spared, SPARED),
+            (column.grouped, "was read as having a thousands separator"),
+            (_bare_shares(column, cells), _BARE_SHARE),
+        ):
+            if rows.any():
+                progress.warn(f'"{name}" in line {listed(np.array(table.lines)[rows])} {what}.')
+        if column.percent and not split_unit(name)[1] and f"{name} (%)" not in texts:
+            renamed[name] = f"{name} (%)"
         if name in coordinates or not (
             np.isnan(column.values).all() and any(cells) and not column.coded.any()
         ):
             columns[name] = column.values if name in coordinates else _stored(column, cells)
-    return columns
+    if renamed:
+        progress.note(f"Cells with a percent sign gave the names {listed(renamed.values())}.")
+    return {renamed.get(name, name): values for name, values in columns.items()}
+
+
+def _bare_shares(column: Column, cells: list[str]) -> np.ndarray:
+    """The cells that may be fractions, in a column of percentages."""
+    if not column.percent:
+        return np.zeros(len(cells), dtype=bool)
+    is_bare = np.array([not cell.endswith("%") for cell in cells])
+    return is_bare & ~column.below & (column.values > 0) & (column.values <= 1)
 
 
 def _stored(column: Column, cells: list[str]) -> np.ndarray:
     if column.below.any() or column.above.any():
         signs = np.where(column.below, "<", np.where(column.above, ">", ""))
         texts = [
-            None if np.isnan(value) else f"{sign}{value:.15g}"
+            None if np.isnan(value) else sign + unmistakable(value)
             for sign, value in zip(signs, column.values)
         ]
         return np.array(["<DL" if text == "<0" else text for text in texts], dtype=object)

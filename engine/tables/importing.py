@@ -12,9 +12,10 @@ from ..core.errors import InputError
 from ..core.progress import Progress
 from ..core.wording import counted, listed
 from .column_types import typed_columns
-from .names import guess_column, guess_plan_columns, names_degrees
+from .guessing import numeric_column, plan_columns
 from .numbers import NumberFormat
-from .textfiles import SheetReader, read_text_table
+from .table import Table, column_index
+from .textfiles import Layout, SheetReader, TextTable, read_text_table
 
 
 @dataclass(frozen=True)
@@ -27,30 +28,39 @@ class Importing:
     """
 
     form: NumberFormat
-    sheet: str = ""
-    encoding: str = ""
+    layout: Layout
     axes: Sequence[str] = ("", "", "")
     geographic: bool = False
 
 
-@dataclass(frozen=True, eq=False)
-class Imported:
-    """The columns of a table file.
+class Imported(Table):
+    """The columns of a table file, whose rows are known by their line numbers.
 
-    axes names two or three coordinate columns, or none. lines has each row's line number.
+    axes names two or three coordinate columns, or none.
     """
 
-    columns: dict[str, np.ndarray]
-    axes: list[str]
-    lines: list[int]
+    nouns = ("file", "column", "line")
+
+    def __init__(
+        self,
+        name: str,
+        columns: dict[str, np.ndarray],
+        axes: list[str],
+        lines: list[int],
+        form: NumberFormat,
+    ) -> None:
+        super().__init__(name, list(columns), lines, form)
+        self.columns, self.axes, self.lines = columns, axes, lines
+
+    def cells_at(self, index: int) -> list[object]:
+        cells = self.columns[self.header[index]].tolist()
+        return [None if cell != cell else cell for cell in cells]
 
 
-def import_file(
-    path: Path, how: Importing, read_sheets: SheetReader, progress: Progress
-) -> Imported:
+def import_file(path: Path, how: Importing, read_xls: SheetReader, progress: Progress) -> Imported:
     try:
-        table = read_text_table(path, how.sheet, how.encoding, read_sheets, progress)
-        axes = _axes(table.header, how)
+        table = read_text_table(path, how.layout, read_xls, progress)
+        axes = _axes(table, how, progress)
         columns = typed_columns(table, how.form, axes, progress)
     except OSError as error:
         raise InputError(f'"{path}" cannot be read: {error.strerror}. Check its name.') from None
@@ -59,14 +69,17 @@ def import_file(
     progress.note(
         f"{counted(len(table.rows), 'row')} of {counted(len(columns), 'column')} were read."
     )
-    return Imported(columns, axes, table.lines)
+    return Imported(path.name, columns, axes, table.lines, how.form)
 
 
-def _axes(header: list[str], how: Importing) -> list[str]:
+def _axes(table: TextTable, how: Importing, progress: Progress) -> list[str]:
+    header = table.header
     for name in how.axes:
-        if name and name not in header:
+        if name and column_index(header, name) < 0:
             raise InputError(f'It has no column "{name}". It has: {listed(header, 30)}.')
-    plan = guess_plan_columns([name for name in header if names_degrees(name) == how.geographic])
-    guesses = (*(plan if plan[0] else guess_plan_columns(header)), guess_column("z", header))
-    axes = [own or guess for own, guess in zip(how.axes, guesses)]
-    return [name for name in axes if name] if axes[0] and axes[1] else []
+    x, y, z = (name and header[column_index(header, name)] for name in how.axes)
+    if not (x and y):
+        guesses = plan_columns(header, table.texts, how.geographic, progress)
+        x, y = x or guesses[0], y or guesses[1]
+    z = z or numeric_column("z", header, table.texts)
+    return [name for name in (x, y, z) if name] if x and y else []

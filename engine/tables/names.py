@@ -6,29 +6,82 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
+from .units import GRADE, split_unit
+
 #: Usual column names, simplified, the most telling first.
 USUAL = {
-    "hole": "holeid bhid dhid ddh drillhole borehole boreholeid hole holeno holename sondaje "
-    "taladro pozo sondage furo well wellid id name",
+    "hole": "holeid bhid dhid ddh drillhole drillholeid borehole boreholeid hole holeno holename "
+    "holenumber sondaje taladro pozo sondage furo bohrung well wellid wellname siteid profileid "
+    "id name",
     # The names of x and y pair up in order.
     "x": "xcollar collarx easting east xcoord xcoo xlocation estex este utme utmx coordx "
     "rechtswert eastings midx x longitude lon long lng",
     "y": "ycollar collary northing north ycoord ycoo ylocation nortey norte utmn utmy coordy "
     "hochwert northings midy y latitude lat lat lat",
-    "z": "z zcollar collarz midz elevation elev rl zcoord zlocation cotaz cota altitude",
-    "length": "maxdepth totaldepth finaldepth eoh td depth length profundidad longitud",
-    "at": "at depth md distance dist from desde profundidad",
-    "azimuth": "azimuth az azi azim azm azimut bearing brg",
-    "dip": "dip inclination incl inc inclinacion buzamiento plunge",
-    "from": "from depthfrom fromdepth mfrom desde de top start von",
-    "to": "to depthto todepth mto hasta ate bottom base end bis",
-    "code": "code lithology litho lith lithcode rock rocktype litologia lithotype seam",
+    "z": "z zcollar collarz midz elevation elev rl zcoord coordz zlocation cotaz cota altitude "
+    "collarrl collarelevation collarelev elevacion",
+    "length": "maxdepth totaldepth finaldepth eoh eohdepth holedepth holelength enddepth td depth "
+    "length profundidad profundidade longitud",
+    "at": "at depth md measureddepth surveydepth distance dist from depthfrom desde profundidad",
+    "azimuth": "azimuth az azi azim azm azimut azimute bearing brg collarazimuth",
+    "dip": "dip inclination incl inc inclinacion inclinacao buzamiento plunge collardip zenith",
+    "from": "from depthfrom fromdepth desde de top topdepth depthtop upperdepth start von",
+    "to": "to depthto todepth hasta ate bottom bottomdepth depthbottom basedepth lowerdepth base "
+    "end bis",
+    "code": "code lithology litho lith lithcode lithocode lithologycode rock rocktype rockcode "
+    "litologia lito lithotype seam seamcode seamname seamid",
+    "sampled": "sampledlength",
+    "support": "length samplelength intervallength",
+    "density": "density bulkdensity dens densidad sg rd",
 }
+#: Words that give a column its role as the first or last word of a longer name.
+_TELLING = {
+    "from": "from desde",
+    "to": "to hasta",
+    "z": "elevation elev rl",
+    "dip": "dip inclination",
+    "azimuth": "azimuth",
+    "code": "lithology litho lith",
+}
+#: Words that make it something else after all, as in roof_elevation or dip_direction.
+_OTHER = {"roof", "floor", "top", "base", "bottom", "water", "dir", "direction", "bedding"}
+_ELEVATIONS = (
+    "z rl elev elevation altitude level cota roof floor top base bottom hangingwall footwall "
+    "techo piso teto"
+)
 
 
-def _simplified(name: str) -> str:
-    letters = unicodedata.normalize("NFKD", name).casefold()
-    return re.sub(r"[^a-z0-9]", "", re.sub(r"[\s_(\[]+(m|ft|deg|°)[)\]]?\s*$", "", letters))
+def words(name: str) -> list[str]:
+    """The words of a column name, without its unit or anything else in brackets.
+
+    >>> words("Depth_From (ft)")
+    ['depth', 'from']
+    """
+    letters = unicodedata.normalize("NFKD", split_unit(name)[0])
+    return re.findall(r"[a-z0-9]+", re.sub(r"[(\[].*?[)\]]|[\u0300-\u036f]", "", letters))
+
+
+def is_grade(name: str) -> bool:
+    unit = split_unit(name)[1]
+    return unit is not None and unit.kind == GRADE
+
+
+def named_columns(role: str, columns: Sequence[str]) -> list[str]:
+    """The columns whose names suit a role of USUAL, the most telling first."""
+    usual, telling = USUAL[role].split(), set(_TELLING.get(role, "").split())
+    ranks = {}
+    for column in columns:
+        own = [] if is_grade(column) else words(column)
+        if "".join(own) in usual:
+            ranks[column] = usual.index("".join(own))
+        elif own and len(own) <= 3 and {own[0], own[-1]} & telling and not _OTHER & set(own):
+            ranks[column] = len(usual)
+    return sorted(ranks, key=ranks.__getitem__)
+
+
+def is_usual(role: str, column: str) -> bool:
+    """Whether a name is one of the usual ones, rather than only like them."""
+    return "".join(words(column)) in USUAL[role].split()
 
 
 def guess_column(role: str, columns: Sequence[str]) -> str:
@@ -36,23 +89,16 @@ def guess_column(role: str, columns: Sequence[str]) -> str:
     >>> guess_column("hole", ["x", "HOLE-ID"]), guess_column("from", ["From (m)", "To (m)"])
     ('HOLE-ID', 'From (m)')
     """
-    simplified = {_simplified(column): column for column in reversed(columns)}
-    return next((simplified[name] for name in USUAL[role].split() if name in simplified), "")
+    return next(iter(named_columns(role, columns)), "")
 
 
-def guess_plan_columns(columns: Sequence[str]) -> tuple[str, str]:
-    """The columns of x and y, or empty names.
-
-    x and y as a pair, so that Y for yttrium is not taken for a coordinate.
-
-    >>> guess_plan_columns(["XCOO", "YCOO", "Y"])
-    ('XCOO', 'YCOO')
-    """
-    simplified = {_simplified(column): column for column in reversed(columns)}
-    pairs = zip(USUAL["x"].split(), USUAL["y"].split())
-    return next(
-        ((simplified[x], simplified[y]) for x, y in pairs if x in simplified and y in simplified),
-        ("", ""),
+def names_elevation(column: str) -> bool:
+    """Whether a column is called like a height above a datum, which may well be negative."""
+    own = words(column)
+    return (
+        not is_grade(column)
+        and not {"depth", "thickness"} & set(own)
+        and (bool(set(own) & set(_ELEVATIONS.split())) or is_usual("z", column))
     )
 
 
@@ -74,6 +120,18 @@ def matching_key(value: object) -> str:
     return whole[1] if whole else text
 
 
+def loose_key(key: str) -> str:
+    """A matching key without the zeros that pad its numbers, or a dash between letter and digit.
+
+    >>> {loose_key(one) for one in ("DH02", "DH0002", "DH-2")}, loose_key("10_01")
+    ({'DH2'}, '10-1')
+    """
+    return "".join(
+        re.sub(r"(?<=\d)[-_](?=\d)", "-", re.sub(r"(?<![\d.])0+(?=\d)", "", piece))
+        for piece in re.split(r"(?<!\d)[-_]|[-_](?!\d)", key)
+    )
+
+
 def plain_name(text: str, taken: set[str]) -> str:
     """A new name of ASCII letters, digits and underscores, which is added to taken."""
     ascii_only = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
@@ -87,4 +145,4 @@ def plain_name(text: str, taken: set[str]) -> str:
 
 def names_degrees(column: str) -> bool:
     """Whether a coordinate column is called longitude or latitude."""
-    return column.casefold().startswith(("lon", "lng", "lat"))
+    return any(word.startswith(("lon", "lng", "lat")) for word in words(column))

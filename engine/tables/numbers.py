@@ -11,6 +11,7 @@ from typing import Callable
 import numpy as np
 
 from ..core.errors import InputError
+from .codes import meant_as_numbers
 
 DEFAULT_CODES = "-99; -999; -9999; -99999; -999.25; -9966699"
 DECIMAL_MARKS = (None, ".", ",")
@@ -43,6 +44,12 @@ class NumberFormat:
         codes = (code.replace(",", ".") for code in self.code_list())
         return [float(code) for code in codes if re.fullmatch(r"[-+]?\d+\.?\d*(e[-+]?\d+)?", code)]
 
+    def is_code(self, values: np.ndarray) -> np.ndarray:
+        listed = np.zeros(values.shape, dtype=bool)
+        for code in self.numeric_codes():
+            listed |= np.isclose(values, code, rtol=1e-7, atol=0)
+        return listed
+
 
 class AmbiguousNumberError(InputError):
     """A column whose numbers could be read in two ways."""
@@ -60,6 +67,8 @@ class Column:
     above: np.ndarray
     coded: np.ndarray
     grouped: np.ndarray  # where a lone comma or point was read as a thousands separator
+    spared: np.ndarray  # where a missing-value code is a true value, such as a roof at -99
+    percent: bool  # whether cells end in a percent sign
 
 
 def _compact(text: str) -> tuple[str, bool]:
@@ -67,7 +76,7 @@ def _compact(text: str) -> tuple[str, bool]:
 
     Spaces between other digits stay, so that "1 2" is no number.
     """
-    text = text.replace("−", "-").strip("'")
+    text = text.replace("−", "-").replace("．", ".").strip("'")
     core = re.search(rf"[\d.,][\d.,{_SPACES}'’]*[\d.,]", text)
     if core and re.search(rf"[{_SPACES}'’]", core[0]):
         if not _GROUPED_BY_SPACES.fullmatch(core[0]):
@@ -98,6 +107,21 @@ def looks_numeric(text: str) -> bool:
     return bool(_NUMBER.fullmatch(_compact(text)[0]))
 
 
+def is_value(text: str) -> bool:
+    """Whether a text is a number, or says that one is below detection."""
+    return looks_numeric(text) or bool(_BELOW_UNSTATED.fullmatch(text.strip()))
+
+
+def unmistakable(number: float) -> str:
+    """A number as text that cannot be taken to have a thousands separator.
+
+    >>> unmistakable(1.234), unmistakable(7.0)
+    ('1.2340', '7')
+    """
+    text = f"{number:.15g}"
+    return f"{text}0" if _EITHER_WAY.fullmatch(text.lstrip("-")) else text
+
+
 def marks_shown(texts: Iterable[str]) -> set[str]:
     """The decimal marks that some of the texts show beyond doubt."""
     found = ((_NUMBER.fullmatch(compact), spaced) for compact, spaced in map(_compact, texts))
@@ -114,11 +138,12 @@ def means_missing(text: str) -> bool:
 
 
 def parse_column(
-    cells: Sequence[object], form: NumberFormat, where: Callable[[int], str]
+    cells: Sequence[object], form: NumberFormat, where: Callable[[int], str], name: str = ""
 ) -> Column:
     """Turn one column's cells into numbers.
 
-    cells are numbers, text or None. where names a cell for a message.
+    cells are numbers, text or None. where names a cell for a message. The column's name helps to
+    tell a missing-value code from an elevation.
 
     >>> parse_column(["12,2", " 1 234,5 %", "n.d.", -99], NumberFormat(), str).values.tolist()
     [12.2, 1234.5, nan, nan]
@@ -152,11 +177,13 @@ def parse_column(
             raise _not_a_number(text, where(rows[0]))
         values[rows] = float(f"{match[2]}{number!r}") if not match[4] else _scaled(match, number)
         below[rows], above[rows] = ((match[1] or " ")[0] in signs for signs in ("<≤", ">≥"))
-    coded = np.abs(values) >= _HUGE
-    for code in form.numeric_codes():
-        coded |= np.isclose(values, code, rtol=1e-7, atol=0)
+    huge, listed = np.abs(values) >= _HUGE, form.is_code(values)
+    values[huge] = np.nan
+    spared = meant_as_numbers(values, listed, name)
+    coded = huge | (listed & ~spared)
     values[coded] = np.nan
-    return Column(values, below, above, coded, grouped)
+    percent = any(match[0].endswith("%") for match, _ in found.values())
+    return Column(values, below, above, coded, grouped, spared, percent)
 
 
 def _scaled(match: re.Match[str], number: float) -> float:

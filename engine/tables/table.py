@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,10 +11,21 @@ from functools import cached_property
 import numpy as np
 
 from ..core.errors import InputError
-from ..core.progress import Progress
+from ..core.progress import QUIET, Progress
 from ..core.wording import listed
+from .coordinates import in_one_unit, without_placeholders
 from .names import guess_column, label_text
 from .numbers import Column, NumberFormat, parse_column
+from .units import unit_of
+
+
+def column_index(header: Sequence[str], name: str) -> int:
+    """-1 if there is no such column. "Cu" also finds "Cu (ppm)", if there is only one."""
+    if name in header:
+        return header.index(name)
+    ends = (re.fullmatch(rf"{re.escape(name)} (\(.+\))", one) for one in header)
+    found = [index for index, end in enumerate(ends) if end and unit_of(end[1])]
+    return found[0] if len(found) == 1 else -1
 
 
 class Table(ABC):
@@ -61,7 +73,11 @@ class Table(ABC):
 
     def index_of(self, field: str) -> int:
         """-1 if there is no such column."""
-        return self.header.index(field) if field in self.header else -1
+        return column_index(self.header, field)
+
+    def full_name(self, field: str) -> str:
+        """A column's name in the header, with any unit that it states."""
+        return self.header[self.index_of(field)] if self.has(field) else field
 
     def has(self, field: str) -> bool:
         return self.index_of(field) >= 0
@@ -80,35 +96,34 @@ class Table(ABC):
     def column(self, field: str, codes: bool = True) -> Column:
         """One column as numbers.
 
-        codes is False for coordinates and depths, where -99 may be meant.
+        codes is False for coordinates, where -99 may be meant.
         """
 
         def where(row: int) -> str:
             return f'In {self.title}, {self.nouns[1]} "{field}" of {self.labels[row]}'
 
-        return parse_column(
-            self.cells(field), self.form if codes else replace(self.form, codes=""), where
-        )
+        form = self.form if codes else replace(self.form, codes="")
+        return parse_column(self.cells(field), form, where, field)
 
-    def positions(self, fields: Sequence[str]) -> np.ndarray:
-        """(rows, fields) coordinates, depths or angles. An empty name gives a column of NaN."""
-        return np.column_stack(
-            [
-                self.column(name, codes=False).values if name else np.full(len(self), np.nan)
-                for name in fields
-            ]
-        )
+    def numbers(self, field: str) -> np.ndarray:
+        """One column as numbers, for a guess: all NaN if there is none, or if it holds text."""
+        try:
+            return self.column(field).values
+        except InputError:
+            return np.full(len(self), np.nan)
 
-    def by_usual_name(
-        self, role: str, label: str, progress: Progress, required: bool = True
-    ) -> str:
-        """The column with a usual name for a role of names.USUAL, which users know as label."""
-        field = guess_column(role, self.header)
-        if field:
-            progress.note(f'{label}: "{field}" of "{self.name}", by its name.')
-        elif required:
-            raise InputError(
-                f'No {self.nouns[1]} of "{self.name}" has a usual name for "{label}". '
-                f"Choose one of: {listed(self.header, 30)}."
-            )
-        return field
+    def positions(
+        self, axes: Sequence[str], meters: float | None = None, progress: Progress = QUIET
+    ) -> np.ndarray:
+        """(rows, 2 or 3) coordinates in one unit, with NaN for placeholders and empty names.
+
+        meters is that unit, if a CRS or the user gives it.
+        """
+        nothing = np.full(len(self), np.nan)
+        points = np.column_stack(
+            [self.column(name, codes=False).values if name else nothing for name in axes]
+        )
+        points = without_placeholders(points, self.form, self.labels, progress)
+        return in_one_unit(
+            points, [name and self.full_name(name) for name in axes], meters, progress
+        )

@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import re
+import zipfile
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,14 +15,31 @@ from ..core.errors import InputError
 from ..core.progress import Progress
 from ..core.wording import counted, listed
 from .encoding import decoded
-from .numbers import looks_numeric, means_missing
-from .units import UNITS
+from .guessing import holds_numbers
+from .headers import Lines, find_header, is_header
+from .numbers import looks_numeric
+from .spreadsheets import Sheets, read_workbook
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
-#: The cells of each line, after its number in the file.
-Lines = list[tuple[int, list[str]]]
-#: Gives the rows of text in each sheet of a workbook. QGIS and pandas each bring their own.
-SheetReader = Callable[[Path], dict[str, list[list[str]]]]
+_SUMMARY = re.compile(
+    r"((grand )?totals?|sum|count|mean|average|avg|median|min(imum)?|max(imum)?|sd|std\.? ?dev\w*"
+    r"|promedio|m[eé]dia|summe|mittelwert|moyenne)[.:]?",
+    re.IGNORECASE,
+)
+#: Reads a workbook in the old .xls format, for which QGIS and pandas each bring their own.
+SheetReader = Callable[[Path], Sheets]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What the user says about a file; whatever is empty is detected.
+
+    header_row is the number of the line with the column names, from 1.
+    """
+
+    sheet: str = ""
+    encoding: str = ""
+    header_row: int | None = None
 
 
 @dataclass(frozen=True)
@@ -30,14 +48,19 @@ class TextTable:
     rows: list[list[str]]
     lines: list[int]
 
+    def texts(self, name: str) -> list[str]:
+        index = self.header.index(name)
+        return [row[index] for row in self.rows]
+
 
 def read_text_table(
-    path: Path, sheet: str, encoding: str, read_sheets: SheetReader, progress: Progress
+    path: Path, layout: Layout, read_xls: SheetReader, progress: Progress
 ) -> TextTable:
     if path.suffix.lower() in WORKBOOKS:
-        return _with_header(_chosen_sheet(read_sheets(path), sheet, progress), progress)
-    text, found = decoded(path.read_bytes(), encoding)
-    if not encoding and not found.startswith("utf"):
+        is_old = path.suffix.lower() == ".xls" and not zipfile.is_zipfile(path)
+        return _chosen_sheet((read_xls if is_old else read_workbook)(path), layout, progress)
+    text, found = decoded(path.read_bytes(), layout.encoding)
+    if not layout.encoding and not found.startswith("utf"):
         progress.warn(
             f"The file is not Unicode, and was read as {found}. If accents look wrong, give its "
             "encoding."
@@ -45,7 +68,10 @@ def read_text_table(
     if "\0" in text:
         raise InputError("It is not a text file or a workbook.")
     lines = re.split(r"\r\r\n|\r\n|\r|\n", text)
-    return _gslib(lines) or _with_header(_delimited(lines, progress), progress)
+    gslib = None if layout.header_row else _gslib(lines)
+    return gslib or _with_header(
+        _delimited(lines, layout.header_row, progress), layout.header_row, progress
+    )
 
 
 def _gslib(lines: list[str]) -> TextTable | None:
@@ -87,18 +113,22 @@ def _split(lines: list[str], separator: str) -> Lines:
         ) from None
 
 
-def _delimited(lines: list[str], progress: Progress) -> Lines:
+def _delimited(lines: list[str], header_row: int | None, progress: Progress) -> Lines:
     declared = re.fullmatch(r'"?sep=(.)"?', lines[0].strip(" "), re.IGNORECASE)
     if declared:
         return _split(["", *lines[1:]], declared[1])
+    if lines[0].startswith("/*"):  # a description, as in the files of data libraries
+        end = next((at + 1 for at, line in enumerate(lines) if line.strip().endswith("*/")), 0)
+        lines = [""] * end + lines[end:]
+    start = [line for line in lines[(header_row or 1) - 1 :] if line.strip()][:200]
 
     def agreement(separator: str) -> float:
         """The share of lines with the usual width, provided that a header has it too."""
-        rows = [cells for _, cells in _split(lines[:200], separator) if any(cells)]
+        rows = [cells for _, cells in _split(start, separator) if any(cells)]
         widths = Counter(len(cells) for cells in rows if len(cells) > 1)
         width, count = widths.most_common(1)[0] if widths else (0, 0)
         headed = any(
-            abs(len(cells) - width) <= 1 and _is_header(cells, width) for cells in rows[:30]
+            abs(len(cells) - width) <= 1 and is_header(cells, width) for cells in rows[:30]
         )
         return (
             round(count / len(rows) * (1 if headed else 0.5), 1) * (0.6 if separator == " " else 1)
@@ -114,6 +144,7 @@ def _delimited(lines: list[str], progress: Progress) -> Lines:
         for number, cells in rows:
             if (
                 cells
+                and number > (header_row or 0)
                 and len(cells) != width[0][0]
                 and sum(map(looks_numeric, cells)) > len(cells) / 2
             ):
@@ -121,54 +152,65 @@ def _delimited(lines: list[str], progress: Progress) -> Lines:
                     f"Line {number} has {counted(len(cells), 'value')} where others have "
                     f"{width[0][0]}. Fill its gaps with NA."
                 )
-    return rows
+    # After a comma, an extra value could be a decimal, unless R's quotation marks show otherwise.
+    is_quoted = all(line.startswith('"') for line in start)
+    return _with_row_names(rows) if separator != "," or is_quoted else rows
 
 
-def _chosen_sheet(sheets: dict[str, list[list[str]]], sheet: str, progress: Progress) -> Lines:
-    filled = [name for name, rows in sheets.items() if rows]
-    if (sheet and sheet not in sheets) or not filled:
+def _with_row_names(lines: Lines) -> Lines:
+    """R's write.table gives each row a name, and no name to that column."""
+    filled = [cells for _, cells in lines if any(cells)]
+    body = filled[1:]
+    if (
+        body
+        and all(len(cells) == len(filled[0]) + 1 and cells[-1] for cells in body)
+        and len({cells[0] for cells in body}) == len(body)
+        and len(filled[0]) > 1
+        and any(map(looks_numeric, body[0]))
+    ):
+        return [(at, ["row_name", *cells] if cells is filled[0] else cells) for at, cells in lines]
+    return lines
+
+
+def _chosen_sheet(sheets: Sheets, layout: Layout, progress: Progress) -> TextTable:
+    filled = {name: list(enumerate(rows, 1)) for name, rows in sheets.items() if rows}
+    if (layout.sheet and layout.sheet not in filled) or not filled:
         raise InputError(
-            f'It has no sheet "{sheet}" with data. Its sheets are: {listed(sheets, 20)}.'
+            f'It has no sheet "{layout.sheet}" with data. Its sheets are: {listed(sheets, 20)}.'
         )
-    if len(filled) > 1 and not sheet:
-        progress.warn(f'The sheet "{filled[0]}" was read, and not {listed(filled[1:])}.')
-    return list(enumerate(sheets[sheet or filled[0]], 1))
+    name = layout.sheet or next(iter(filled))
+    if not layout.sheet and len(filled) > 1:
+        widths = {one: _numeric_width(lines, layout, progress) for one, lines in filled.items()}
+        name = max(filled, key=lambda one: min(widths[one], 2))  # a cover has no table of numbers
+        others = [one for one in filled if one != name]
+        (progress.warn if max(widths[one] for one in others) > 0 else progress.note)(
+            f'The sheet "{name}" was read, and not {listed(others)}. Name a sheet to read another.'
+        )
+    return _with_header(filled[name], layout.header_row, progress)
 
 
-def _is_header(cells: list[str], width: int) -> bool:
-    return sum(bool(cell) and not looks_numeric(cell) for cell in cells) > max(1, 0.6 * width)
+def _numeric_width(lines: Lines, layout: Layout, progress: Progress) -> int:
+    """How many columns of numbers a sheet has; -1 if it is no table."""
+    try:
+        table = _with_header(lines[:500], layout.header_row, progress.muted())
+    except InputError:
+        return -1
+    return sum(holds_numbers(table.texts(name)) for name in table.header)
 
 
-def _with_header(lines: Lines, progress: Progress) -> TextTable:
-    lines = [(number, cells) for number, cells in lines if any(cells)]
-    used = Counter(index for _, cells in lines for index, cell in enumerate(cells) if cell)
-    width = sum(count > 0.3 * len(lines) for count in used.values())
-    start = next(
-        (
-            at
-            for at, (_, cells) in enumerate(lines[:50])
-            if _is_header(cells, width) and not cells[0].startswith("# ")
-        ),
-        None,
-    )
-    if start is None or start == len(lines) - 1:
-        raise InputError("No row of column names with data below it was found. Add one at the top.")
-    if start:
-        progress.note(f"{counted(start, 'line')} above the column names were passed over.")
-    names, body = lines[start][1], lines[start + 1 :]
-    header = _with_units(names, body, progress)
-    if header is not names:
-        body = body[1:]
+def _with_header(lines: Lines, header_row: int | None, progress: Progress) -> TextTable:
+    found = find_header(lines, header_row, progress)
+    header, body, repeats = found.names, found.body, [cells for _, cells in found.block]
     extras = [
         number
         for number, cells in body
-        if cells == names or (cells[0].startswith("#") and not any(map(looks_numeric, cells)))
+        if cells in repeats or (cells[0].startswith("#") and not any(map(looks_numeric, cells)))
     ]
     if extras:
         progress.note(
             f"Comments or repeated column names were passed over, in line {listed(extras)}."
         )
-    body = [(number, cells) for number, cells in body if number not in extras]
+    body = _without_summaries([one for one in body if one[0] not in extras], progress)
     for number, cells in body:
         if any(cells[len(header) :]):
             raise InputError(
@@ -191,32 +233,23 @@ def _with_header(lines: Lines, progress: Progress) -> TextTable:
     )
 
 
-def _with_units(names: list[str], body: Lines, progress: Progress) -> list[str]:
-    """The column names, after a row of units below them; the same list if there is no such row.
-
-    Where grades differ in unit, each gets its unit added to its name.
-    """
-    if len(body) < 2:
-        return names
-    first = body[0][1]
-    numeric = [index for index, cell in enumerate(body[1][1][: len(first)]) if looks_numeric(cell)]
-    if (
-        not numeric
-        or any(map(looks_numeric, first))
-        or all(means_missing(first[index]) for index in numeric)
-    ):
-        return names
-    progress.note(f"Line {body[0][0]} was taken as a row of units.")
-    units = [cell.strip("()[] ").lower() for cell in first] + [""] * len(names)
-    mixed = len({UNITS[unit] for unit in units if unit in UNITS}) > 1
-    return [
-        f"{name} ({unit})" if mixed and unit in UNITS else name for name, unit in zip(names, units)
-    ]
+def _without_summaries(body: Lines, progress: Progress) -> Lines:
+    """Without the totals and means below a table, which would pass for samples."""
+    labels = [next(filter(None, cells)) for _, cells in body]
+    end = len(body)
+    while end > 1 and _SUMMARY.fullmatch(labels[end - 1]) and labels.count(labels[end - 1]) == 1:
+        end -= 1
+    if end < len(body):
+        progress.warn(
+            f"Line {listed(number for number, _ in body[end:])} was left out, as a summary of the "
+            f"others ({listed(labels[end:])}). If it is a sample, rename it."
+        )
+    return body[:end]
 
 
 def _distinct(names: list[str]) -> list[str]:
     result: list[str] = []
     for number, name in enumerate(names, 1):
         name = " ".join(name.split()) or f"field_{number}"
-        result.append(f"{name}_{number}" if name.casefold() in map(str.casefold, result) else name)
+        result.append(f"{name}_{number}" if name in result else name)
     return result

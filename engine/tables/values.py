@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .codes import SPARED, question_codes
 from .ledger import Ledger
 from .numbers import Column
 from .table import Table
@@ -18,6 +19,7 @@ def plain_values(table: Table, names: Sequence[str], ledger: Ledger) -> np.ndarr
     values = []
     for name in names:
         column = accounted_column(table, name, ledger)
+        question_codes(table.opening, name, column.values, ledger)
         reason = (
             f'"{name}" is below detection and was set to {SHARE_OF_LIMIT:.0%} of any stated limit'
         )
@@ -29,6 +31,7 @@ def plain_values(table: Table, names: Sequence[str], ledger: Ledger) -> np.ndarr
 def accounted_column(table: Table, name: str, ledger: Ledger) -> Column:
     column = table.column(name)
     ledger.change(column.coded, f'"{name}" holds a missing-value code, and counts as missing')
+    ledger.change(column.spared, f'"{name}" {SPARED}', serious=True)
     ledger.change(
         column.above, f'"{name}" is above its upper limit and was set to it', serious=True
     )

@@ -32,13 +32,13 @@ def imported(folder, content, name="table.csv", **parameters):
     return run("importsamples", INPUT=str(folder / name), **parameters)
 
 
-def assert_is_the_plain_table(layer):
+def assert_is_the_plain_table(layer, ash="ash"):
     assert rows(layer).to_dict("list") == {
         "hole": ["A-1", "007"],
         "Easting": [362745.5, 362742.2],
         "Northing": [824777.1, 824738.6],
         "Höhe": [1, 2],
-        "ash": [9.5, 10.8],
+        ash: [9.5, 10.8],
     }
     assert vertices(layer)[:, :2].tolist() == [[362745.5, 824777.1], [362742.2, 824738.6]]
 
@@ -46,7 +46,7 @@ def assert_is_the_plain_table(layer):
 @pytest.mark.parametrize("form", FILES)
 def test_every_form_gives_the_same_points(form, tmp_path):
     layer = imported(tmp_path, FILES[form])["OUTPUT"]
-    assert_is_the_plain_table(layer)
+    assert_is_the_plain_table(layer, "ash (%)" if form == "units" else "ash")
     assert not layer.crs().isValid()
 
 

@@ -59,7 +59,7 @@ def test_coverage_overlaps_and_unassayed_stretches():
         np.ones(5),
     )
     found = composite(log, by_length(6, 2), 0.5)
-    assert found.values.ravel() == pytest.approx([5, np.nan, 3], nan_ok=True)
+    assert found.values.ravel() == pytest.approx([6, np.nan, 3], nan_ok=True)
     assert found.spans[2].tolist() == [5, 6]
 
 

@@ -121,5 +121,7 @@ def test_samples_at_one_place_are_merged(log):
         Samples(points, [[1], [2], [3], [4]], ("v",)), log
     ).values.ravel().tolist() == [1.5, 3, 4]
     parts = Samples(points, [[10, 90], [50, 50], [20, 80], [30, 70]], ("a", "b"), 100)
-    assert merge_coincident(parts, log).values[0] == pytest.approx([25, 75])
+    assert merge_coincident(parts, log).values[0] == pytest.approx([30, 70])
+    heavy = merge_coincident(parts, log, np.array([3.0, 1, 1, 1]))
+    assert heavy.values[0] == pytest.approx([20, 80])
     assert "2 rows" in log.notes[0]
