@@ -10,16 +10,24 @@ from qgis.core import QgsCoordinateReferenceSystem
 
 from ...engine.composition.preparation import REST, REST_RULES, Preparation
 from ...engine.core.errors import InputError
-from ...engine.core.wording import figure
+from ...engine.core.wording import figure, listed
 from ...engine.population.depth import Flattening
 from ...engine.population.intake import Intake, LabelColumns, SampleTable
 from ...engine.space.samples import Samples, require_enough
-from ...engine.tables.coordinates import converting
+from ...engine.tables.coordinates import converting, likely_unit
 from ...engine.tables.names import matching_key, words
-from ...engine.tables.units import LENGTH, parse_units, size_in_name, total_in_name, unit_name
+from ...engine.tables.units import (
+    LENGTH,
+    length_factor,
+    length_name,
+    parse_units,
+    size_in_name,
+    total_in_name,
+    unit_name,
+)
 from ..formats.stored import StoredStack
 from ..framework.run import Run
-from .crs import meters_per_unit, reprojected, working_crs
+from .crs import reprojected, stated_meters, working_crs
 from .features import Features, read_features
 from .tablefiles import read_table_layer
 
@@ -77,23 +85,34 @@ def read_composition(
 
 
 def read_fields(
-    run: Run,
-    use_z: bool | None = False,
-    names: Sequence[str] = (),
-    parameter: str = "INPUT",
-    lengths: bool = False,
+    run: Run, use_z: bool | None = False, names: Sequence[str] = (), parameter: str = "INPUT"
 ) -> SampleLayer:
-    """lengths brings fields whose names state a unit of length to that of the coordinates."""
     features = read_features(run, parameter)
     intake, crs = _intake(run, features, use_z, parameter)
     found = intake.fields(names or run.fields("FIELDS"))
-    if lengths:
-        sizes = {name: size_in_name(features.full_name(name), LENGTH) for name in found.rows.names}
-        meters = meters_per_unit(crs)
-        found = found.scaled([converting(*one, meters, run.progress) for one in sizes.items()])
+    if run.offers("THICKNESS_FIELD"):  # the fields are a seam's thickness and elevations
+        found = found.scaled(_length_factors(run, features, found.rows.names, crs))
     if parameter == "INPUT":
         run.record.basis = found.basis
     return SampleLayer(**vars(found), features=features, crs=crs)
+
+
+def _length_factors(
+    run: Run, features: Features, names: Sequence[str], crs: QgsCoordinateReferenceSystem
+) -> list[float]:
+    """From the unit that each field's name states to that of the coordinates."""
+    sizes = [size_in_name(features.full_name(name), LENGTH) for name in names]
+    stated = [size for size in sizes if size]
+    meters = stated_meters(crs) or likely_unit(stated)
+    bare = [name for name, size in zip(names, sizes) if not size]
+    bare += [] if crs.isValid() else ["the coordinates"]
+    if bare and any(length_factor(size, stated_meters(crs) or 1) != 1 for size in stated):
+        run.progress.warn(
+            f'In "{features.name}" only some lengths state their unit. The others ({listed(bare)}) '
+            f"are taken to be in {length_name(meters)}. If they are not, set the CRS, and name "
+            'fields like "roof_ft".'
+        )
+    return [converting(name, size, meters, run.progress) for name, size in zip(names, sizes)]
 
 
 def read_like(

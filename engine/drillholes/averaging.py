@@ -15,7 +15,8 @@ from ..tables.codes import is_signed, question_limits
 from ..tables.guessing import holds_numbers
 from ..tables.ledger import Ledger
 from ..tables.table import Table
-from ..tables.values import SHARE_OF_LIMIT, plain_values
+from ..tables.units import total_in_name, unit_name
+from ..tables.values import SHARE_OF_LIMIT, plain_values, stated_total
 from .compositing import Log, by_bench, by_length, composite
 from .drilling import Drilling, Intervals
 
@@ -64,10 +65,16 @@ def hole_logs(
         key: Log(assays.spans[rows], values[rows], densities[rows]).flattened()
         for key, rows in assays.usable.items()
     }
-    return names, {
+    return [_with_unit(table, name) for name in names], {
         key: replace(log, densities=np.nan_to_num(log.densities, nan=typical))
         for key, log in logs.items()
     }
+
+
+def _with_unit(table: Table, name: str) -> str:
+    """A field's name, with a unit that only its cells or a column beside it state."""
+    total = 100.0 if table.column(name).percent else stated_total(table, name)
+    return f"{name} ({unit_name(total)})" if total and not total_in_name(name) else name
 
 
 def _without_negatives(

@@ -10,7 +10,11 @@ import numpy as np
 from ..core.progress import Progress
 from ..tables.coordinates import converting, likely_unit
 from ..tables.table import Table
+from ..tables.unit_columns import commonest, row_units
 from ..tables.units import LENGTH, length_factor, length_name, size_in_name
+
+#: What a column with the unit of all depths is named after, as in depth_unit or just unit.
+DEPTH_SUBJECTS = ("depth", "length", "")
 
 
 @dataclass(frozen=True)
@@ -33,10 +37,15 @@ class Depths:
         beside = next(filter(None, sizes), None)  # "From (ft)" speaks for "To" as well
         depths = np.full((len(table), len(fields)), np.nan)
         for index, (field, size) in enumerate(zip(fields, sizes)):
-            if field:
-                size = size or self.given or beside or self._assumed(table, field)
-                factor = converting(field, size, self.output, self.progress)
-                depths[:, index] = table.column(field).values * factor
+            if not field:
+                continue
+            own = None if size else row_units(table, [field, *DEPTH_SUBJECTS], LENGTH)
+            size = size or (None if own is None else commonest(own))
+            size = size or self.given or beside or self._assumed(table, field)
+            sizes = np.full(len(table), size) if own is None else np.nan_to_num(own, nan=size)
+            depths[:, index] = table.column(field).values
+            for one in np.unique(sizes):
+                depths[sizes == one, index] *= converting(field, one, self.output, self.progress)
         return depths
 
     def _assumed(self, table: Table, field: str) -> float:

@@ -12,10 +12,11 @@ from ..core.wording import listed
 from ..tables.coordinates import likely_unit, plan_unit
 from ..tables.names import matching_key, named_columns, names_degrees
 from ..tables.table import Table
+from ..tables.unit_columns import commonest, row_units
 from ..tables.units import LENGTH, length_factor, length_name, size_in_name
 from .columns import COLUMNS, ColumnFinder, HoleIndex
 from .curvature import Move
-from .depths import Depths
+from .depths import DEPTH_SUBJECTS, Depths
 from .directions import angles, read_dips, true_dips
 from .holes import HoleRows, Problems, build_holes, middles, usable_intervals
 
@@ -44,7 +45,10 @@ class Tables:
             chosen = (columns.chosen.get(key, "") for key in _DEPTHS if COLUMNS[key][0] == role)
             own = [table.full_name(name) for name in chosen if name and table.has(name)]
             names += (own or named_columns(role, table.header))[:1]
-        return list(filter(None, (size_in_name(name, LENGTH) for name in names)))
+        tables = [table for table, _ in roles]
+        rows = (row_units(table, DEPTH_SUBJECTS, LENGTH) for table in dict.fromkeys(tables))
+        sizes = [commonest(one) for one in rows if one is not None]
+        return [*filter(None, (size_in_name(name, LENGTH) for name in names)), *sizes]
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,7 +18,7 @@ from ..tables.names import guess_column, matching_key
 from ..tables.numbers import Column
 from ..tables.table import Table
 from ..tables.units import total_in_name
-from ..tables.values import accounted_column, plain_values
+from ..tables.values import accounted_column, plain_values, stated_total
 from .depth import Flattening, masses, question_depth
 
 _FAR = 10  # times the reach of all other points
@@ -125,7 +125,7 @@ class Intake:
         """The totals of the units that names and cells state, where they still hold."""
         table, prepared = self._table, _prepared_parts(self._table)
         own = {
-            name: 100.0 if column.percent else total_in_name(table.full_name(name))
+            name: 100.0 if column.percent else stated_total(table, name)
             for name, column in zip(parts, columns)
         }
         again = {name: prepared[name] for name in parts if name in prepared}
@@ -141,7 +141,7 @@ class Intake:
             raise InputError("Choose at least one field.")
         values = plain_values(self._table, names, self._ledger)
         self._ledger.leave_out(np.isnan(values).all(axis=1), "none of the fields has a value")
-        stated = {name: total_in_name(self._table.full_name(name)) for name in names}
+        stated = {name: stated_total(self._table, name) for name in names}
         source = self._merged(
             Samples(self._points, values, tuple(names), None, *self._labels()),
             {name: total for name, total in stated.items() if total},

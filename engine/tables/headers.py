@@ -18,11 +18,14 @@ Lines = list[tuple[int, list[str]]]
 _SEARCHED = 300
 _LIMITS = re.compile(
     r"(lower |upper |method )?(l\.?o\.?[dqr]\.?|[lmu]?dl|lld"
-    r"|(det(ection|\.)?|reporting)( limits?| level)?|limits?( of \w+)?)( ?\(.*\))?:?",
+    r"|([lu]?det(ection|\.)?|reporting)( limits?| level)?|limits?( of \w+)?)( ?\(.*\))?:?",
     re.IGNORECASE,
 )
 _METHODS = re.compile(r"(analy\w+ |lab )?(method|scheme|technique)( code)?s?:?", re.IGNORECASE)
 _LABELS = re.compile(r"(analyte|element|parameter|unit)s?( symbol| name)?:?", re.IGNORECASE)
+_REMARK = re.compile(r"comments?:.*", re.IGNORECASE)
+_AFTER_BLOCK = re.compile(rf"(sample|hole|type)\D*|{_REMARK.pattern}", re.IGNORECASE)
+_OTHER_UNITS = re.compile(r"\(?(k?g|[a-zµ]{1,4}/[a-z]{1,2}[3³]?)\)?", re.IGNORECASE)
 _FORMULA = re.compile(r"[A-Z][a-z]?(\d?O\d?)?")
 _USUAL = {name for names in USUAL.values() for name in names.split()}
 _LENGTHS = ("x", "y", "z", "from", "to", "length", "at", "support")
@@ -53,7 +56,7 @@ def find_header(lines: Lines, header_row: int | None, progress: Progress) -> Hea
     if first:
         progress.note(f"{counted(first, 'line')} above the column names were passed over.")
     block = lines[first : last + 1]
-    names = lines[main][1]
+    names = [lines[main][1][0].removeprefix("# "), *lines[main][1][1:]]
     if len(block) > 1:
         names = _Stack([cells for _, cells in block], main - first, numeric).names()
         _tell(block, lines[main][0], names, progress)
@@ -113,7 +116,8 @@ def _line_of_names(lines: Lines, numeric: set[int]) -> int:
     data, is_wide = 0, False
     for at, (_, cells) in enumerate(lines[:_SEARCHED]):
         numbers, texts = _under(cells, numeric)
-        if cells[0].startswith("# ") or (not numeric and not is_header(cells, width)):
+        is_comment = cells[0].startswith("# ")
+        if (is_comment and not texts) or (not numeric and not is_header(cells, width)):
             continue
         if not numeric:
             return at
@@ -123,22 +127,33 @@ def _line_of_names(lines: Lines, numeric: set[int]) -> int:
                 one for one in names if _FORMULA.fullmatch(one) or "".join(words(one)) in _USUAL
             ]
             is_method = _is_labeled(cells, _METHODS) and len(usual) < len(names) / 3
-            scores[at] = (len(names) + len(usual)) / (10 if is_method else 1)
-            is_wide |= sum(map(bool, cells)) > max(1, 0.5 * width)
+            scores[at] = (len(names) + len(usual)) / (
+                1000 if is_comment else 10 if is_method else 1
+            )
+            is_wide |= sum(map(bool, cells)) > max(1, 0.5 * width) and not is_comment
         elif is_wide and numbers and not _is_labeled(cells, _LIMITS):
             data += 1
             if data == 3 or sum(map(bool, cells)) > 0.6 * width:
                 break
-    if not is_wide:
+    best = max(scores, key=scores.__getitem__, default=None)
+    # Some programs write the names as a comment, which then has one for each column.
+    if best is None or not (
+        is_wide or len(lines[best][1]) == len(lines[-1][1]) == sum(map(bool, lines[best][1])) > 1
+    ):
         raise _no_names()
-    return max(scores, key=scores.__getitem__)
+    return best
 
 
 def _continues_upward(lines: Lines, first: int, numeric: set[int]) -> bool:
     """Whether the line above holds groups, methods, limits or units, rather than a title."""
     number, cells = lines[first - 1]
     filled = [index for index, cell in enumerate(cells) if cell]
-    is_title = filled == [0] or cells[0].startswith("#") or (len(filled) < 3 and ":" in cells[0])
+    is_name = not lines[first][1][0] and len(cells[0].split()) <= 2 and ":" not in cells[0]
+    is_title = (
+        (filled == [0] and not is_name)
+        or cells[0].startswith("#")
+        or (len(filled) < 3 and ":" in cells[0])
+    )
     is_too_wide = filled[-1] > max(len(lines[first][1]) - 1, *numeric, 0)
     return number == lines[first][0] - 1 and not is_title and not is_too_wide
 
@@ -147,28 +162,27 @@ def _continues_downward(lines: Lines, first: int, at: int, numeric: set[int]) ->
     """Whether a line holds more names, units or detection limits, rather than the first data."""
     cells = lines[at][1]
     numbers, texts = _under(cells, numeric)
+    above = [cells for _, cells in lines[first:at]]
+    below = [cells for _, cells in lines[at + 1 : at + 4]]
     if numbers:
-        start = next(cell for cell in cells if cell)
         # A label that later lines have too is a hole that happens to be called so.
-        is_unique = all(start not in later for _, later in lines[at + 1 : at + 4])
-        return (_is_labeled(cells, _LIMITS) and is_unique) or (
-            sum(bool(unit_of(cell)) for cell in cells) > max(numbers, 1)
+        is_unique = all(next(filter(None, cells)) not in later for later in below)
+        is_nameless = not cells[0] and 0 not in numeric and all(later[0] for later in below)
+        return (
+            (_is_labeled(cells, _LIMITS) and is_unique)
+            or (is_nameless and _is_units(above[-1], numeric))
+            or any(_is_units(one, numeric) for one in (cells, *below[:2]))
         )
     if texts or not numeric:
         return bool(texts) and not cells[0].startswith("#")
-    # The names of the text columns can stand below a block that describes the analyses.
-    return (
-        at - first > 1
-        and any(
-            _is_labeled(above, label)
-            for _, above in lines[first:at]
-            for label in (_LABELS, _LIMITS)
-        )
-        and any(
-            re.match(r"sample|hole|type", cell, re.IGNORECASE) and not re.search(r"\d", cell)
-            for cell in cells
-        )
-    )
+    # Remarks and the names of the text columns can follow a block that describes the analyses.
+    is_described = len(above) > 2 and any(_is_labeled(one, _LABELS) for one in above)
+    return is_described and bool(_AFTER_BLOCK.fullmatch(next(filter(None, cells))))
+
+
+def _is_units(cells: list[str], numeric: set[int]) -> bool:
+    units = sum(bool(unit_of(cell)) for index, cell in enumerate(cells) if index in numeric)
+    return units > max(_under(cells, numeric)[0], 1)
 
 
 def _tell(block: Lines, main: int, names: list[str], progress: Progress) -> None:
@@ -177,11 +191,16 @@ def _tell(block: Lines, main: int, names: list[str], progress: Progress) -> None
         f"{listed(filter(None, names), 12)}. If that is wrong, give the header row."
     )
     for number, cells in block:
-        is_used = any(unit_of(cell) or (cell and cell in names) for cell in cells)
-        is_known = any(_is_labeled(cells, label) for label in (_LIMITS, _METHODS, _LABELS))
+        is_used = any(
+            unit_of(cell) or (cell and any(f" {cell} " in f" {name} " for name in names))
+            for cell in cells
+        )
+        is_known = any(
+            _is_labeled(cells, label) for label in (_LIMITS, _METHODS, _LABELS, _AFTER_BLOCK)
+        )
         if number > main and not is_used and not is_known:
             progress.warn(
-                f"Line {number} has no numbers, and was passed over as part of the header: "
+                f"Line {number} was passed over as part of the header: "
                 f"{listed(filter(None, cells), 4)}."
             )
 
@@ -209,7 +228,7 @@ class _Stack:
         implied = METER if x and lengths == {units[names.index(x)]} == {METER} else None
         return [
             f"{name} ({unit.name})"
-            if name and unit and unit != implied and unit.name != "deg"
+            if name and unit and unit != implied and unit.name != "deg" and not split_unit(name)[1]
             else name
             for name, unit in zip(names, units)
         ]
@@ -220,7 +239,7 @@ class _Stack:
             # In is indium and M may be moisture, but ppm is never a name.
             is_unit = unit_of(cell) and not _FORMULA.fullmatch(cell)
             return not is_unit and not (_LABELS.fullmatch(cell) and self._is_labeling(column))
-        is_label = any(label.fullmatch(cell) for label in (_LIMITS, _METHODS, _LABELS))
+        is_label = any(label.fullmatch(cell) for label in (_LIMITS, _METHODS, _LABELS, _REMARK))
         return _is_text(cell) and not is_label and not unit_of(cell)
 
     def _is_labeling(self, column: int) -> bool:
@@ -248,12 +267,24 @@ class _Stack:
     def _name(self, column: int) -> str:
         order = [*range(self._main, len(self._rows)), *reversed(range(self._main))]
         named = [row for row in order if self._is_name(row, column)]
+        named.sort(key=lambda row: bool(_OTHER_UNITS.fullmatch(self._rows[row][column])))
         row = next((row for row in named if not self._is_group(row, column)), None)
         if row is not None:
-            return self._rows[row][column]
+            return self._joined(row, column, named)
         has_unit = any(unit_of(cells[column]) for cells in self._rows)
         spanning = self._over(self._main, column) if has_unit else ""
         return spanning or self._rows[self._main][column]
+
+    def _joined(self, row: int, column: int, named: list[int]) -> str:
+        """A name, with the other half of one that is written on two lines, as Fixed Carbon."""
+        for first in (row - 1, row):
+            if first in named and first + 1 in named and not self._is_group(first, column):
+                halves = [self._rows[first][column], self._rows[first + 1][column]]
+                is_whole = any(_FORMULA.fullmatch(one) or one.lower() in _USUAL for one in halves)
+                are_words = all(re.fullmatch(r"[^\W\d][a-z]{2,}", one) for one in halves)
+                if are_words and not is_whole and halves[0] != halves[1]:
+                    return " ".join(halves)
+        return self._rows[row][column]
 
     def _over(self, row: int, column: int) -> str:
         """The text that stands over a column: its own cell, or the nearest to the left."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from .codes import SPARED, question_codes
 from .ledger import Ledger
 from .numbers import Column
 from .table import Table
+from .unit_columns import commonest, row_units
+from .units import GRADE, total_in_name, unit_name
 
 SHARE_OF_LIMIT = 0.65  # Martín-Fernández, Barceló-Vidal and Pawlowsky-Glahn (2003)
 
@@ -38,4 +41,22 @@ def accounted_column(table: Table, name: str, ledger: Ledger) -> Column:
     ledger.change(
         column.grouped, f'"{name}" was read as having a thousands separator', serious=True
     )
-    return column
+    sizes, total = _grade_units(table, name), stated_total(table, name)
+    if sizes is None or total is None:
+        return column
+    known, unit = np.isfinite(column.values), unit_name(total)
+    ledger.change(known & np.isnan(sizes), f'"{name}" has no unit, and is taken as {unit}', True)
+    sizes = np.nan_to_num(sizes, nan=total)
+    ledger.change(known & (sizes != total), f'"{name}" was converted to {unit}, like other rows')
+    return replace(column, values=column.values * (total / sizes))
+
+
+def _grade_units(table: Table, name: str) -> np.ndarray | None:
+    """Where an earlier step replaced the values, their unit column describes the old ones."""
+    return None if table.has(f"{name}_input") else row_units(table, [name], GRADE)
+
+
+def stated_total(table: Table, name: str) -> float | None:
+    """The total of the unit that a column's name states, or else most rows of its unit column."""
+    sizes = _grade_units(table, name)
+    return total_in_name(table.full_name(name)) or (None if sizes is None else commonest(sizes))

@@ -12,7 +12,17 @@ from qgis.core import (
 
 from codasim import engine
 from support.data import shared
-from support.toolbox import TEMPORARY, UTM, layer_of, processing, rows, run, table_layer, vertices
+from support.toolbox import (
+    TEMPORARY,
+    UTM,
+    bands,
+    layer_of,
+    processing,
+    rows,
+    run,
+    table_layer,
+    vertices,
+)
 
 COLLARS = "hole,x,y,z\nA,500000,7000000,300\nBé,500100,7000000,310\n"
 ASSAYS = "hole,from,to,Cu\nA,0,10,0.5\nBé,0,20,0.7\n"
@@ -236,3 +246,19 @@ def test_real_composites_hold_the_metal_of_their_assays(files, field):
     table = pd.read_csv(paths[2])
     metal = (table[field] * (table.iloc[:, 2] - table.iloc[:, 1])).sum()
     assert (found[field] * found.sampled_length).sum() == pytest.approx(metal)
+
+
+def test_a_seam_in_feet_on_a_map_in_meters():
+    table = {"x": [0, 90, 40, 10], "y": [0, 10, 80, 60], "collar_z": [150.0, 151, 153, 152]}
+    table.update({"thickness (ft)": [10, 10.1, 9.9, 10], "roof (ft)": [400.0, 401, 399, 400]})
+    result = run("seammodel", INPUT=layer_of(table), CELL_SIZE=10, ROOF=TEMPORARY)
+    assert bands(result["OUTPUT"]).mean() == pytest.approx(3.048, abs=0.02)
+    assert bands(result["ROOF"]).mean() == pytest.approx(121.92, abs=0.3)
+    assert "The others (collar_z) are taken to be in m" in result.warnings
+
+
+def test_a_unit_column_does_not_convert_prepared_parts_again():
+    table = {"x": [0, 9, 4], "y": [0, 1, 8], "Au": [2, 4000, 3], "Au_unit": ["ppm", "ppb", "ppm"]}
+    once = run("preparecompositions", INPUT=layer_of(table), PARTS=["Au"])["OUTPUT"]
+    twice = run("preparecompositions", INPUT=once, PARTS=["Au", "rest"])["OUTPUT"]
+    assert rows(twice).Au.tolist() == pytest.approx([2, 4, 3])

@@ -263,3 +263,13 @@ def test_the_advice_on_sums_works(last, log):
         samples(table, ["a", "b"], log)
     for rest in ["never", *["always"] * ("always" in str(error.value))]:
         assert len(samples(table, ["a", "b"], log, rest=rest).samples) == 7
+
+
+def test_units_in_columns_of_their_own(log):
+    names = ["from", "to", "Depth Unit", "Au", "Au_unit"]
+    rows = [[0, 10, "ft", 2, "ppm"], [3.048, 6.096, "m", 4000, "ppb"], [20, 30, "ft", 3, "g/t"]]
+    assays = log_of(*rows, names=names)
+    found = composite(collar(), None, assays, 9.144, length_unit="m")
+    assert found[["z", "Au (ppm)"]].to_numpy()[0] == pytest.approx([300 - 4.572, 3])
+    source = samples(spread(Au=assays.Au, Au_unit=assays.Au_unit), ["Au"], log)
+    assert source.rows.total == 1e6 and source.rows.values[:, 0] == pytest.approx([2, 4, 3])

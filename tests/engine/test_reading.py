@@ -35,6 +35,10 @@ HEADERS = {
     "limits below": "Sample,x,y,Cu,Fe\nUnits,,,mg/kg,wt%\nLOD,,,5,0.01\nUpper limit,,,1000,50\n"
     "Method,,,ICP,XRF\n",
     "a rule": "Sample,x,y,Cu (ppm),Fe (%)\n,-,-,---,-\n",
+    "limits above units": "Sample,x,y,Cu,Fe\nLDETECTION,,,5,0.01\nUNITS,,,ppm,%\n",
+    "remarks": "Elements,x,y,Cu,Fe\nUnits,,,ppm,%\nDetection,,,1,0.01\nCOMMENTS: 12\nSample\n",
+    "a comment": "# Made by a script\n# Sample,x,y,Cu (ppm),Fe (%)\n",
+    "a lone name above": "Sample,,,,\n,x,y,Cu (ppm),Fe (%)\n",
     "units above": ",,,ppm,%\nSample,x,y,Cu,Fe\n",
     "units in groups": ",Position,,Traces (ppm),Majors (%)\nSample,x,y,Cu,Fe\n",
     "numbers in the title": "Report,17,,,\nPages,2,,,\n\nSample,x,y,Cu,Fe\n,m,m,(ppm),(%)\n",
@@ -200,3 +204,13 @@ def test_a_fraction_among_percentages_is_warned_of(tmp_path):
 def test_summaries_below_the_table_are_no_samples(tmp_path):
     table = read(tmp_path, f"id,x,y,Cu,Fe\n{DATA}\nMean,,,20,3.3\n,,Total:,60,10\n")
     assert table.id.tolist() == ["S1", "S2", "S3"] and "Line 6, 7" in table.attrs["warnings"][0]
+
+
+def test_limits_without_a_label_are_no_sample(tmp_path):
+    table = read(tmp_path, "Sample,x,y,Cu,Fe\n,,,ppm,%\n,,,5,0.01\n" + DATA)
+    assert len(table) == 3 and "Line 3 was passed over" in table.attrs["warnings"][0]
+
+
+def test_names_on_two_lines_and_over_other_units(tmp_path):
+    table = read(tmp_path, "Hole,Depth,,Fixed,CV\n,From,To,Carbon,MJ/kg\n" + DATA)
+    assert list(table) == ["Hole", "From", "To", "Fixed Carbon", "CV"]
