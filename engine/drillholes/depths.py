@@ -42,10 +42,10 @@ class Depths:
             own = None if size else row_units(table, [field, *DEPTH_SUBJECTS], LENGTH)
             size = size or (None if own is None else commonest(own))
             size = size or self.given or beside or self._assumed(table, field)
-            sizes = np.full(len(table), size) if own is None else np.nan_to_num(own, nan=size)
+            by_row = np.full(len(table), size) if own is None else np.nan_to_num(own, nan=size)
             depths[:, index] = table.column(field).values
-            for one in np.unique(sizes):
-                depths[sizes == one, index] *= converting(field, one, self.output, self.progress)
+            for one in np.unique(by_row):
+                depths[by_row == one, index] *= converting(field, one, self.output, self.progress)
         return depths
 
     def _assumed(self, table: Table, field: str) -> float:

@@ -61,9 +61,24 @@ def _varying(groups: np.ndarray, values: np.ndarray) -> np.ndarray:
     return np.bincount(np.unique(pairs, axis=0)[:, 0], minlength=groups.max() + 1)[groups] > 1
 
 
+def _strung(points: np.ndarray) -> np.ndarray:
+    """Which of (n, 3) points lie in steep straight rows, as down holes; none unless many do."""
+    from scipy.spatial import cKDTree
+
+    strung, known = np.zeros(len(points), dtype=bool), np.isfinite(points).all(axis=1)
+    points = points[known]
+    if len(points) < 6:
+        return strung
+    steps = points[cKDTree(points).query(points, 3)[1][:, 1:]] - points[:, None]
+    steps /= np.maximum(np.linalg.norm(steps, axis=2, keepdims=True), 1e-12)
+    strung[known] = ((steps[:, 0] * steps[:, 1]).sum(axis=1) < -0.98) & (abs(steps[:, 0, 2]) > 0.5)
+    return strung & (strung.mean() > 0.3)
+
+
 def question_depth(
     table: Table,
     ledger: Ledger,
+    plan: np.ndarray,
     place: np.ndarray,
     hole: np.ndarray,
     flat: Flattening | None,
@@ -71,11 +86,9 @@ def question_depth(
 ) -> None:
     """Warn where rows differ in depth or seam, which the coordinates in use do not show.
 
-    place and hole number the kept rows. flat is None in 3D.
+    plan has the coordinates of the kept rows, and place and hole number them. flat is None in 3D.
     """
     kept = np.flatnonzero(ledger.kept)
-    if place.max() == hole.max() == len(kept) - 1:
-        return
     depths = [_numbers(table, role)[1][kept] for role in ("from", "at")]
     stacked = _varying(place, depths[0]) | _varying(place, depths[1])
     remedy = "Desurvey or composite the holes, and work in 3D"
@@ -84,6 +97,8 @@ def question_depth(
         # A site that was sampled twice is no hole, so its rows need depths or a common place.
         is_logged = np.isfinite(depths[0]).any() or np.bincount(hole).max() > 2
         stacked |= _varying(place, z) | (_varying(hole, z) & is_logged)
+        if not stacked.any():
+            stacked = _strung(np.column_stack([plan, z]))
     if stacked.any():
         progress.warn(
             f"Depth is ignored: {counted(int(stacked.sum()), 'row')} of {table.title} lie above "

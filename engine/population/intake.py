@@ -188,7 +188,9 @@ class Intake:
         ledger.change(shared, "at the same coordinates as another row, so they count as one sample")
         ledger.tell(self._about_rows)
         table, tell = self._table, self._about_rows.muted() if self._by_row else self._about_rows
-        question_depth(table, ledger, place, rows.hole_numbers(), self._flat, tell)
+        question_depth(
+            table, ledger, rows.coordinates, place, rows.hole_numbers(), self._flat, tell
+        )
         weights = masses(table, shared, tell)[ledger.kept] if shared.any() else None
         return SampleTable(table, ledger, rows, merge_coincident(rows, tell, weights), units, None)
 

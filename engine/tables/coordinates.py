@@ -34,7 +34,8 @@ def without_placeholders(
             found = listed(f"{one:g}" for one in np.unique(points[:, part][fake[:, part]]))
             progress.warn(
                 f"The {what} of {listed(labels[row] for row in rows)} is {found}, far from all "
-                "others, and is taken as a placeholder for a missing one. Enter the true value."
+                "others, and is taken as a placeholder for a missing one. Enter the true value; "
+                "if this is it, change it by 0.001."
             )
     return np.where(fake, np.nan, points)
 

@@ -9,26 +9,23 @@ from dataclasses import dataclass
 from ..core.errors import InputError
 from ..core.progress import Progress
 from ..core.wording import counted, listed
-from .names import USUAL, guess_column, names_elevation, words
-from .numbers import is_value, means_missing
-from .units import GRADE, LENGTH, METER, Unit, split_unit, unit_of
+from .header_words import (
+    AFTER_BLOCK,
+    FORMULA,
+    LABELS,
+    LIMITS,
+    METHODS,
+    USUAL_NAMES,
+    is_text,
+)
+from .names import words
+from .numbers import is_value
+from .stacked import Stack
+from .units import unit_of
 
 #: The cells of each line, after its number in the file.
 Lines = list[tuple[int, list[str]]]
 _SEARCHED = 300
-_LIMITS = re.compile(
-    r"(lower |upper |method )?(l\.?o\.?[dqr]\.?|[lmu]?dl|lld"
-    r"|([lu]?det(ection|\.)?|reporting)( limits?| level)?|limits?( of \w+)?)( ?\(.*\))?:?",
-    re.IGNORECASE,
-)
-_METHODS = re.compile(r"(analy\w+ |lab )?(method|scheme|technique)( code)?s?:?", re.IGNORECASE)
-_LABELS = re.compile(r"(analyte|element|parameter|unit)s?( symbol| name)?:?", re.IGNORECASE)
-_REMARK = re.compile(r"comments?:.*", re.IGNORECASE)
-_AFTER_BLOCK = re.compile(rf"(sample|hole|type)\D*|{_REMARK.pattern}", re.IGNORECASE)
-_OTHER_UNITS = re.compile(r"\(?(k?g|[a-zµ]{1,4}/[a-z]{1,2}[3³]?)\)?", re.IGNORECASE)
-_FORMULA = re.compile(r"[A-Z][a-z]?(\d?O\d?)?")
-_USUAL = {name for names in USUAL.values() for name in names.split()}
-_LENGTHS = ("x", "y", "z", "from", "to", "length", "at", "support")
 
 
 @dataclass(frozen=True)
@@ -58,7 +55,7 @@ def find_header(lines: Lines, header_row: int | None, progress: Progress) -> Hea
     block = lines[first : last + 1]
     names = [lines[main][1][0].removeprefix("# "), *lines[main][1][1:]]
     if len(block) > 1:
-        names = _Stack([cells for _, cells in block], main - first, numeric).names()
+        names = Stack([cells for _, cells in block], main - first, numeric).names()
         _tell(block, lines[main][0], names, progress)
     return Header(names, block, lines[last + 1 :])
 
@@ -83,19 +80,14 @@ def _numeric_columns(lines: Lines) -> set[int]:
     balance: Counter[int] = Counter()
     for _, cells in later[:: 1 + len(later) // 200]:
         for index, cell in enumerate(cells):
-            balance[index] += 2 if is_value(cell) else -1 if _is_text(cell) else 0
+            balance[index] += 2 if is_value(cell) else -1 if is_text(cell) else 0
     return {index for index, score in balance.items() if score > 0}
-
-
-def _is_text(cell: str) -> bool:
-    # "Na" is sodium and "Nd" neodymium, although "NA" and "nd" mean missing.
-    return cell in ("Na", "Nd") or not (is_value(cell) or means_missing(cell))
 
 
 def _under(cells: list[str], numeric: set[int]) -> tuple[int, int]:
     """How many numbers and how many texts a line has in the numeric columns."""
     own = [cell for index, cell in enumerate(cells) if index in numeric]
-    return sum(map(is_value, own)), sum(map(_is_text, own))
+    return sum(map(is_value, own)), sum(map(is_text, own))
 
 
 def _is_labeled(cells: list[str], label: re.Pattern[str]) -> bool:
@@ -122,16 +114,16 @@ def _line_of_names(lines: Lines, numeric: set[int]) -> int:
         if not numeric:
             return at
         if texts and (texts >= numbers or (not scores and is_header(cells, width))):
-            names = {cell for cell in cells if _is_text(cell) and not unit_of(cell)}
+            names = {cell for cell in cells if is_text(cell) and not unit_of(cell)}
             usual = [
-                one for one in names if _FORMULA.fullmatch(one) or "".join(words(one)) in _USUAL
+                one for one in names if FORMULA.fullmatch(one) or "".join(words(one)) in USUAL_NAMES
             ]
-            is_method = _is_labeled(cells, _METHODS) and len(usual) < len(names) / 3
+            is_method = _is_labeled(cells, METHODS) and len(usual) < len(names) / 3
             scores[at] = (len(names) + len(usual)) / (
                 1000 if is_comment else 10 if is_method else 1
             )
             is_wide |= sum(map(bool, cells)) > max(1, 0.5 * width) and not is_comment
-        elif is_wide and numbers and not _is_labeled(cells, _LIMITS):
+        elif is_wide and numbers and not _is_labeled(cells, LIMITS):
             data += 1
             if data == 3 or sum(map(bool, cells)) > 0.6 * width:
                 break
@@ -169,15 +161,15 @@ def _continues_downward(lines: Lines, first: int, at: int, numeric: set[int]) ->
         is_unique = all(next(filter(None, cells)) not in later for later in below)
         is_nameless = not cells[0] and 0 not in numeric and all(later[0] for later in below)
         return (
-            (_is_labeled(cells, _LIMITS) and is_unique)
+            (_is_labeled(cells, LIMITS) and is_unique)
             or (is_nameless and _is_units(above[-1], numeric))
             or any(_is_units(one, numeric) for one in (cells, *below[:2]))
         )
     if texts or not numeric:
         return bool(texts) and not cells[0].startswith("#")
     # Remarks and the names of the text columns can follow a block that describes the analyses.
-    is_described = len(above) > 2 and any(_is_labeled(one, _LABELS) for one in above)
-    return is_described and bool(_AFTER_BLOCK.fullmatch(next(filter(None, cells))))
+    is_described = len(above) > 2 and any(_is_labeled(one, LABELS) for one in above)
+    return is_described and bool(AFTER_BLOCK.fullmatch(next(filter(None, cells))))
 
 
 def _is_units(cells: list[str], numeric: set[int]) -> bool:
@@ -196,124 +188,10 @@ def _tell(block: Lines, main: int, names: list[str], progress: Progress) -> None
             for cell in cells
         )
         is_known = any(
-            _is_labeled(cells, label) for label in (_LIMITS, _METHODS, _LABELS, _AFTER_BLOCK)
+            _is_labeled(cells, label) for label in (LIMITS, METHODS, LABELS, AFTER_BLOCK)
         )
         if number > main and not is_used and not is_known:
             progress.warn(
                 f"Line {number} was passed over as part of the header: "
                 f"{listed(filter(None, cells), 4)}."
             )
-
-
-class _Stack:
-    """Several lines of header, of which one has most of the names."""
-
-    def __init__(self, rows: list[list[str]], main: int, numeric: set[int]) -> None:
-        self._width = max(map(len, rows))
-        self._rows = [row + [""] * (self._width - len(row)) for row in rows]
-        self._main, self._numeric = main, numeric
-
-    def names(self) -> list[str]:
-        columns = range(self._width)
-        names = [self._name(column) for column in columns]
-        units = [self._unit(column, name) for column, name in zip(columns, names)]
-        repeated = Counter(zip(names, units))
-        names = [
-            self._qualified(column, name) if name and repeated[name, unit] > 1 else name
-            for column, name, unit in zip(columns, names, units)
-        ]
-        # Lengths without a unit are in that of x, so meters throughout need no mention.
-        x = guess_column("x", names)
-        lengths = {unit for unit in units if unit and unit.kind == LENGTH}
-        implied = METER if x and lengths == {units[names.index(x)]} == {METER} else None
-        return [
-            f"{name} ({unit.name})"
-            if name and unit and unit != implied and unit.name != "deg" and not split_unit(name)[1]
-            else name
-            for name, unit in zip(names, units)
-        ]
-
-    def _is_name(self, row: int, column: int) -> bool:
-        cell = self._rows[row][column]
-        if row == self._main and cell:
-            # In is indium and M may be moisture, but ppm is never a name.
-            is_unit = unit_of(cell) and not _FORMULA.fullmatch(cell)
-            return not is_unit and not (_LABELS.fullmatch(cell) and self._is_labeling(column))
-        is_label = any(label.fullmatch(cell) for label in (_LIMITS, _METHODS, _LABELS, _REMARK))
-        return _is_text(cell) and not is_label and not unit_of(cell)
-
-    def _is_labeling(self, column: int) -> bool:
-        """Whether a column labels the lines of the header, with words such as Unit and Method."""
-        cells = [row[column] for at, row in enumerate(self._rows) if at != self._main]
-        return any(
-            label.fullmatch(cell) for cell in cells for label in (_LIMITS, _METHODS, _LABELS)
-        )
-
-    def _is_group(self, row: int, column: int) -> bool:
-        """Whether a cell stands over several columns that have names of their own below it."""
-        cells = self._rows[row]
-        is_wide = (column + 1 < self._width and cells[column + 1] in ("", cells[column])) or (
-            column and cells[column - 1] == cells[column]
-        )
-        beside = column - 1 if column and cells[column - 1] == cells[column] else column + 1
-        return bool(is_wide) and any(
-            self._is_name(below, column)
-            and self._is_name(below, beside)
-            and self._rows[below][column] != self._rows[below][beside]
-            and (not cells[beside] or "".join(words(self._rows[below][column])) in _USUAL)
-            for below in range(row + 1, len(self._rows))
-        )
-
-    def _name(self, column: int) -> str:
-        order = [*range(self._main, len(self._rows)), *reversed(range(self._main))]
-        named = [row for row in order if self._is_name(row, column)]
-        named.sort(key=lambda row: bool(_OTHER_UNITS.fullmatch(self._rows[row][column])))
-        row = next((row for row in named if not self._is_group(row, column)), None)
-        if row is not None:
-            return self._joined(row, column, named)
-        has_unit = any(unit_of(cells[column]) for cells in self._rows)
-        spanning = self._over(self._main, column) if has_unit else ""
-        return spanning or self._rows[self._main][column]
-
-    def _joined(self, row: int, column: int, named: list[int]) -> str:
-        """A name, with the other half of one that is written on two lines, as Fixed Carbon."""
-        for first in (row - 1, row):
-            if first in named and first + 1 in named and not self._is_group(first, column):
-                halves = [self._rows[first][column], self._rows[first + 1][column]]
-                is_whole = any(_FORMULA.fullmatch(one) or one.lower() in _USUAL for one in halves)
-                are_words = all(re.fullmatch(r"[^\W\d][a-z]{2,}", one) for one in halves)
-                if are_words and not is_whole and halves[0] != halves[1]:
-                    return " ".join(halves)
-        return self._rows[row][column]
-
-    def _over(self, row: int, column: int) -> str:
-        """The text that stands over a column: its own cell, or the nearest to the left."""
-        cells = self._rows[row]
-        at = next((at for at in range(column, -1, -1) if cells[at]), column)
-        return cells[at] if self._is_name(row, at) else ""
-
-    def _qualified(self, column: int, name: str) -> str:
-        """A name that is there twice, with its method or group."""
-        rows = range(len(self._rows))
-        others = [self._over(row, column) for row in rows]
-        return " ".join(dict.fromkeys([name, *filter(None, others)]))
-
-    def _unit(self, column: int, name: str) -> Unit | None:
-        """From a cell of the column or from its group, unless the name states one itself."""
-        if split_unit(name)[1]:
-            return None
-        cells = (row[column] for row in self._rows if row[column] != name)
-        own = next(filter(None, map(unit_of, cells)), None)
-        if own or column not in self._numeric:
-            return own
-        is_length = names_elevation(name) or any(guess_column(role, [name]) for role in _LENGTHS)
-        is_length |= "thickness" in words(name)
-        for row in reversed(range(len(self._rows))):
-            text = next(filter(None, self._rows[row][column::-1]), "")
-            is_above = name not in (one[column] for one in self._rows[: row + 1])
-            unit = (split_unit(text)[1] or unit_of(text)) if is_above else None
-            # A row of units has one in each cell; only a group's reaches further right.
-            is_units = sum(bool(unit_of(cell)) for cell in self._rows[row]) > 2
-            if unit and not is_units and unit.kind == (LENGTH if is_length else GRADE):
-                return unit
-        return None

@@ -102,8 +102,9 @@ def test_inclined_holes_are_not_flattened_quietly(log):
     samples(composites, ["Cu"], log, XYZ, False)
     samples(composites.groupby("hole_id").head(1), ["Cu"], log, "xy", False)
     assert log.warnings == []
-    samples(composites, ["Cu"], log, "xy", False)
-    assert "Depth is ignored" in log.warnings[0]
+    for table in (composites, composites[[*XYZ, "Cu"]]):
+        samples(table, ["Cu"], log, "xy", False)
+        assert "Depth is ignored" in log.warnings.pop()
 
 
 def test_seams_at_one_place_are_no_repeats(log):
