@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pyplugin_installer
 import qgis.utils
-from qgis.core import QgsApplication, QgsPointXY, QgsProject
+from qgis.core import QgsApplication, QgsPointXY, QgsProcessingOutputLayerDefinition, QgsProject
 from qgis.PyQt.QtCore import QEvent, Qt, QTimer
 from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QMenu
 
@@ -29,7 +29,9 @@ def wait(until=lambda: True, seconds=90):
             settled = time.monotonic() + 0.7
 
 
-def shoot(widget, name):
+def shoot(widget, name, in_manual=True):
+    if not in_manual and not os.environ.get("CODASIM_EVERY_SHOT"):
+        return
     iface.messageBar().clearWidgets()
     wait()
     picture = widget.grab()
@@ -220,6 +222,49 @@ def open_models(menu):
         designer.hide()
 
 
+def write_again(menu):
+    """To one name, from the dialog and so in a background thread, with the browser and a layout."""
+    import processing
+
+    project, folder = QgsProject.instance(), Path(os.environ["XDG_RUNTIME_DIR"])
+    project.clear()  # or QGIS asks about the temporary layers
+    menu.open_example()
+    given = {"INPUT": layer("Onupi samples"), "BOUNDARY": layer("Onupi boundary")}
+    unwanted = dict.fromkeys(["ETYPE", "UNCERTAINTY", "SUM", "OUTPUT_MODEL", "REPORT"])
+
+    def simulate_to_file(parts, size):
+        output = QgsProcessingOutputLayerDefinition(str(folder / "again.tif"), project)
+        dialog, finished = menu.simulate(), []
+        dialog.setParameters(
+            {**given, **unwanted, "PARTS": parts, "CELL_SIZE": size, "OUTPUT": output}
+        )
+        dialog.algorithmFinished.connect(lambda succeeded, results: finished.append(succeeded))
+        dialog.runButton().click()
+        wait(lambda: finished)
+        dialog.close()
+        nodes = project.layerTreeRoot().findGroup("Realizations").findLayers()
+        shown = sorted((one.name(), one.layer().rasterUnitsPerPixelX()) for one in nodes)
+        expect(finished == [True] and [one[1] for one in shown] == [size] * 4, f"not {shown}")
+        iface.mapCanvas().setExtent(given["BOUNDARY"].extent().buffered(40))
+        iface.mapCanvas().refresh()
+        shoot(iface.mainWindow(), f"again-{size}", in_manual=False)
+        return [one[0] for one in shown]
+
+    simulate_to_file(PARTS, 40)
+    browser = menu.browse()
+    browser.layers.setLayer(layer("ash #1"))
+    wait(lambda: browser.catalog)
+    simulate_to_file(PARTS, 5)
+    expect(browser.catalog.grid.dx == 5, "the browser has read the new file")
+    sheet = {"INPUT": layer("ash #1"), "TITLE": "Again", "OUTPUT": str(folder / "again.pdf")}
+    processing.run("codasim:maplayout", sheet)
+    names = simulate_to_file(PARTS[1:], 10)
+    expect(names == ["ash #1", "fixed_carbon #1", "rest #1", "volatile #1"], f"not {names}")
+    designer = iface.openLayoutDesigner(project.layoutManager().layoutByName("Again"))
+    shoot(designer.window(), "again-layout", in_manual=False)
+    designer.close()
+
+
 def walk():
     window = iface.mainWindow()
     window.showNormal()
@@ -231,9 +276,9 @@ def walk():
     menu.open_example()
     for step in (simulate, browse, print_sheets, edit, resources, run_in_batch, open_models):
         step(menu)
+    write_again(menu)
     for name, dialog in (("settings", menu.edit_settings()), ("help", menu.show_help())):
-        if os.environ.get("CODASIM_EVERY_SHOT"):
-            shoot(dialog, name)
+        shoot(dialog, name, in_manual=False)
     qgis.utils.unloadPlugin("codasim")
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     left = [one for one in QApplication.allWidgets() if type(one).__module__.startswith("codasim")]
