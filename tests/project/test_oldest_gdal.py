@@ -5,6 +5,7 @@ ogr and osr, as dir() gives them.
 """
 
 import ast
+import io
 from pathlib import Path
 
 from osgeo import gdal, ogr, osr
@@ -22,6 +23,7 @@ def test_every_name_exists_in_it():
     newer = {
         name for one in owners for name in dir(one) if name.startswith("wkb") or name[0].isupper()
     } - OLDEST
+    newer -= set(dir(io))  # newer bindings import BytesIO
     found = {
         (path.name, node.attr)
         for folder in ("algorithms", "ui")
