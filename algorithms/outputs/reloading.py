@@ -15,7 +15,7 @@ from ..framework.stubs import certain
 from ..inputs.rasters import open_source
 from .checks import require_no_edits
 from .holders import Replaced, context_layers, project_layers, source_parts
-from .layouts.outdated import belongs_to_layout, mark_outdated
+from .layouts.outdated import belongs_to_layout, hide_maps_of, mark_outdated
 from .released import ReleasedLayer
 from .restyling import Restyler
 
@@ -110,6 +110,7 @@ class _Loaded:
             elif self._restyler is None and _is_listed(one.layer):
                 self._is_listed = True
         self._removed = [layer.name() for layer in lost]
+        hide_maps_of(lost)
         for layer in lost:
             certain(layer.project()).removeMapLayer(layer.id())
 

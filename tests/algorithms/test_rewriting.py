@@ -272,6 +272,7 @@ def test_a_layout_is_redrawn_and_marked(path, tmp_path):
     result = run("cosimulate", **simulation(path, {"Fe": 60}))
     assert 'Layout "Sheet" was made from the earlier' in result.warnings
     assert "Out of date" in layout.itemById("out of date").text()
+    assert [layout.itemById(name).isVisible() for name in ("map 1", "map 2")] == [False, True]
     (layer,) = layout.itemById("map 2").layers()
     value = layer.dataProvider().sample(QgsPointXY(5, 5), layer.renderer().band())[0]
     assert np.round([value, layer.renderer().classificationMin()], -1).tolist() == [60, 60]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from qgis.core import QgsLayoutItemMap, QgsMapLayer, QgsPrintLayout
@@ -20,17 +20,28 @@ def belongs_to_layout(layer: QgsMapLayer) -> bool:
     return LEGEND_NAME in layer.customPropertyKeys()
 
 
-def mark_outdated(layers: Sequence[QgsMapLayer], file: Path) -> list[str]:
-    """Puts a notice on each of our layouts that draws one of the layers. Returns their names."""
-    names = []
+def _maps_of(layers: Sequence[QgsMapLayer]) -> Iterator[tuple[QgsPrintLayout, QgsLayoutItemMap]]:
+    """The maps of our layouts that draw one of the layers."""
     for layer in filter(belongs_to_layout, layers):
         for layout in certain(certain(layer.project()).layoutManager()).printLayouts():
-            maps = [item for item in layout.items() if isinstance(item, QgsLayoutItemMap)]
-            if layout.name() not in names and any(layer in item.layers() for item in maps):
-                names.append(layout.name())
-                if layout.itemById(MARK) is None:
-                    _mark(layout, file)
-    return names
+            for item in layout.items():
+                if isinstance(item, QgsLayoutItemMap) and layer in item.layers():
+                    yield layout, item
+
+
+def hide_maps_of(layers: Sequence[QgsMapLayer]) -> None:
+    """Before the layers are removed: a map that has none left would draw the project's instead."""
+    for _, item in _maps_of(layers):
+        item.setVisibility(False)
+
+
+def mark_outdated(layers: Sequence[QgsMapLayer], file: Path) -> list[str]:
+    """Puts a notice on each of our layouts that draws one of the layers. Returns their names."""
+    layouts = {layout.name(): layout for layout, _ in _maps_of(layers)}
+    for layout in layouts.values():
+        if layout.itemById(MARK) is None:
+            _mark(layout, file)
+    return list(layouts)
 
 
 def _mark(layout: QgsPrintLayout, file: Path) -> None:
