@@ -89,25 +89,15 @@ def krige_compositions(
         how = rules_of(rules)
         source = read_samples(call, frame, parts, coordinates, how, True, total)
         model_how = modeling(model, "none", sbp, how)
-        if targets is None:
-            where = grid_for(
+        where = (
+            grid_for(
                 call, source.samples, grid, cell_size, block_height, boundary, max_distance, compute
             )
-            return _on_grid(
-                call,
-                source,
-                model_how,
-                kriging_options(method, neighbors, support, where),
-                where,
-                compute,
-            )
-        if one_of("support", support, _SUPPORTS) == "block":
-            raise InputError(
-                "Estimates at targets are of points. Leave out the support, or the targets."
-            )
-        table = FrameTable(targets, "targets", how.form)
-        return _at_targets(
-            call, source, model_how, kriging_options(method, neighbors), table, coordinates, compute
+            if targets is None
+            else FrameTable(targets, "targets", how.form)
+        )
+        return _krige(
+            call, source, model_how, where, coordinates, method, neighbors, support, compute
         )
 
 
@@ -164,25 +154,15 @@ def cokrige(
         how = rules_of(rules)
         source = read_samples(call, frame, fields, coordinates, how, False)
         model_how = modeling(model, "none", "", how)
-        if targets is None:
-            where = grid_for(
+        where = (
+            grid_for(
                 call, source.samples, grid, cell_size, block_height, boundary, max_distance, compute
             )
-            return _on_grid(
-                call,
-                source,
-                model_how,
-                kriging_options(method, neighbors, support, where),
-                where,
-                compute,
-            )
-        if one_of("support", support, _SUPPORTS) == "block":
-            raise InputError(
-                "Estimates at targets are of points. Leave out the support, or the targets."
-            )
-        table = FrameTable(targets, "targets", how.form)
-        return _at_targets(
-            call, source, model_how, kriging_options(method, neighbors), table, coordinates, compute
+            if targets is None
+            else FrameTable(targets, "targets", how.form)
+        )
+        return _krige(
+            call, source, model_how, where, coordinates, method, neighbors, support, compute
         )
 
 
@@ -194,6 +174,28 @@ def kriging_options(
     return KrigingOptions(
         one_of("method", method, ("ordinary", "simple")) == "simple", Search(neighbors), block
     )
+
+
+def _krige(
+    call: Call,
+    source: SampleTable,
+    how: Modeling,
+    where: Grid | FrameTable,
+    coordinates: Sequence[str],
+    method: str,
+    neighbors: int,
+    support: str,
+    compute: Compute,
+) -> Result | pd.DataFrame:
+    if isinstance(where, Grid):
+        options = kriging_options(method, neighbors, support, where)
+        return _on_grid(call, source, how, options, where, compute)
+    if one_of("support", support, _SUPPORTS) == "block":
+        raise InputError(
+            "Estimates at targets are of points. Leave out the support, or the targets."
+        )
+    options = kriging_options(method, neighbors)
+    return _at_targets(call, source, how, options, where, coordinates, compute)
 
 
 def _on_grid(
