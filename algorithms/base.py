@@ -41,7 +41,7 @@ GROUPS = {
     "simulate": "5 Estimate and simulate",
     "validate": "6 Validate",
     "results": "7 Work with results",
-    "resources": "8 Resources",
+    "resources": "8 Resources and planning",
     "present": "9 Maps and export",
 }
 

@@ -23,7 +23,9 @@ class Deposit:
     holes: pd.DataFrame
     skewed: bool
     clustered: bool
-    domains: np.ndarray | None = None
+    domains: np.ndarray | None
+    #: Every column of the holes, like truth.
+    parts: dict[str, np.ndarray]
 
 
 def gaussian_field(generator, shape, reach, nugget, stretch=1.0, flat=1.0):
@@ -93,4 +95,4 @@ def deposit(kind: str, holes: int, seed: int) -> Deposit:
     if kind == "unequal":  # the grade is assayed in half of the holes, mostly the promising ones
         promise = table["guide"].rank(pct=True) + generator.normal(0, 0.25, len(table))
         table["grade"] = table["grade"].where(promise > promise.median())
-    return Deposit(truth, table, skewed, clustered, domains)
+    return Deposit(truth, table, skewed, clustered, domains, columns)

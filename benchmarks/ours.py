@@ -16,7 +16,8 @@ import_checkout()
 from codasim.engine import Compute, Grid, Progress  # noqa: E402
 from codasim.engine.covariance.model import Model, Structure  # noqa: E402
 from codasim.engine.covariance.modelfile import models_to_document  # noqa: E402
-from codasim.engine.estimation.estimator import Estimator, KrigingOptions  # noqa: E402
+from codasim.engine.estimation.estimator import Estimator  # noqa: E402
+from codasim.engine.estimation.scores import KrigingOptions  # noqa: E402
 from codasim.engine.kriging.search import Search  # noqa: E402
 from codasim.engine.population.modeling import Modeling, model_populations  # noqa: E402
 from codasim.engine.simulation.job import Simulation  # noqa: E402

@@ -8,9 +8,11 @@ from .api.blocks import import_blocks
 from .api.drillholes import composite, desurvey, drillhole_problems
 from .api.geology import GeologyRules
 from .api.kriging import cokrige, krige_compositions
+from .api.planning import BlendRisk, NextHoles, blend_risk, next_holes
 from .api.result import FittedModel, Result, to_frame, to_xarray
 from .api.samples import DataRules
 from .api.simulation import cosimulate, simulate_compositions
+from .api.spacing import DrillSpacing, drill_spacing
 from .api.summaries import etype, summarize
 from .api.tables import read_table
 from .api.tonnage import grade_tonnage
@@ -25,19 +27,23 @@ from .space.grid import Grid, grid_around, grid_over
 
 __all__ = [
     "BackTestResult",
+    "BlendRisk",
     "CanceledError",
     "CodasimError",
     "Compute",
     "CrossValidation",
     "DataRules",
+    "DrillSpacing",
     "FittedModel",
     "GeologyRules",
     "Grid",
     "InputError",
+    "NextHoles",
     "Progress",
     "Result",
     "aitchison_distance",
     "back_test",
+    "blend_risk",
     "closure",
     "clr",
     "clr_inverse",
@@ -47,6 +53,7 @@ __all__ = [
     "cosimulate",
     "cross_validate",
     "desurvey",
+    "drill_spacing",
     "drillhole_problems",
     "etype",
     "fit_model",
@@ -57,6 +64,7 @@ __all__ = [
     "ilr_inverse",
     "import_blocks",
     "krige_compositions",
+    "next_holes",
     "parse_partition",
     "principal_partition",
     "read_table",

@@ -12,7 +12,9 @@ from typing import TYPE_CHECKING, Union
 import numpy as np
 
 from ..engine.api.call import names_of
-from ..engine.api.result import FittedModel, Result
+from ..engine.api.planning import BlendRisk, NextHoles
+from ..engine.api.result import Explained, FittedModel, Result
+from ..engine.api.spacing import DrillSpacing
 from ..engine.api.summaries import summarize
 from ..engine.api.validation import BackTestResult, CrossValidation
 from ..engine.core.errors import CodasimError, InputError
@@ -22,6 +24,7 @@ from ..engine.population.given import given_model
 from ..engine.population.modeling import Population
 from ..engine.results.summaries import sum_of_parts
 from ..engine.space.stack import Band
+from ..engine.tables.units import length_name
 from ..engine.variography.tabulation import variograms_from_table
 from . import jobs
 from .backtest import backtest_report, interval_chart
@@ -30,6 +33,15 @@ from .charts.maps import band_maps
 from .charts.tonnage import tonnage_chart
 from .charts.variograms import variogram_matrix
 from .page import Report
+from .planning import (
+    of_domain,
+    ranking_map,
+    ranking_report,
+    risk_chart,
+    risk_report,
+    spacing_chart,
+    spacing_report,
+)
 from .sections.modeling import model_chart
 from .sections.validation import cross_plots
 from .tonnage import tonnage_report
@@ -39,7 +51,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-Reported = Union[Result, FittedModel, CrossValidation, BackTestResult]
+Reported = Union[
+    Result, FittedModel, CrossValidation, BackTestResult, DrillSpacing, NextHoles, BlendRisk
+]
 _MOST_MAPS = 12
 
 
@@ -53,7 +67,9 @@ def plot(
     Args:
         result: A Result gives maps; of a block model, its fullest bench. A model gives its
             variograms, a cross-validation estimates against actual values, a back-test its
-            intervals, and a table from variogram or grade_tonnage its curves.
+            intervals, and a table from variogram or grade_tonnage its curves. Drill spacing gives
+            the first domain's precisions, next holes their map, and contract risk the blends
+            for its first limit.
         case: For maps: a realization, counted from 1, or a statistic. By default the first.
         variables: For maps: which to show. By default the first twelve.
 
@@ -85,6 +101,15 @@ def plot(
         return cross_plots({"": result.found}, samples.titles)
     if isinstance(result, BackTestResult):
         return interval_chart(result.found)
+    if isinstance(result, DrillSpacing):
+        table = of_domain(result.found.table, result.found.table["domain"][0])
+        return spacing_chart(
+            table, 100 * result.found.study.target, length_name(result.found.meters)
+        )
+    if isinstance(result, NextHoles):
+        return ranking_map(result.found)
+    if isinstance(result, BlendRisk):
+        return risk_chart(result.table["name"].tolist(), result.found, 0)
     if _maker(result) == "variogram":
         return variogram_matrix(*variograms_from_table(_columns(result), result.attrs["downhole"]))
     return tonnage_chart({"": _curve(result)}, result.attrs["variable"], result.attrs["unit"])
@@ -94,8 +119,7 @@ def save_report(result: Reported | pd.DataFrame, path: str | Path) -> Path:
     """Write the toolbox's report of a result: one HTML file, with all that was assumed.
 
     Args:
-        result: A Result, a model, a cross-validation, a back-test, or a table from variogram or
-            grade_tonnage.
+        result: Whatever plot takes.
         path: The file to write.
 
     Returns:
@@ -107,7 +131,7 @@ def save_report(result: Reported | pd.DataFrame, path: str | Path) -> Path:
     """
     _require_matplotlib()
     journal = Journal(QUIET)
-    if isinstance(result, (Result, FittedModel, CrossValidation, BackTestResult)):
+    if isinstance(result, Explained):
         report, notes, warnings = _report(result, journal), result.notes, result.warnings
         parameters = [item for step in result.record.history for item in step.parameters.items()]
     else:
@@ -127,6 +151,12 @@ def _report(result: Reported, progress: Progress) -> Report:
         return jobs.validation_report(found, result.model.inputs.populations, cutoffs, progress)
     if isinstance(result, BackTestResult):
         return backtest_report(result.found, progress)
+    if isinstance(result, DrillSpacing):
+        return spacing_report(result.found, progress)
+    if isinstance(result, NextHoles):
+        return ranking_report(result.found, progress)
+    if isinstance(result, BlendRisk):
+        return risk_report(result.table["name"].tolist(), result.found, progress)
     inputs = result.inputs
     if inputs is None or not (result.has_realizations or result.variance):
         raise InputError(

@@ -74,11 +74,13 @@ CATEGORIES: dict[str, Mapping[int, tuple[str, str]]] = {
 class Look:
     """How an output is colored, where its values do not say.
 
-    center makes the scale diverge from a value; unit overrides the file's.
+    center makes the scale diverge from a value; unit overrides the file's. is_whole spans all
+    values, where the few highest matter most.
     """
 
     center: float | None = None
     unit: str | None = None
+    is_whole: bool = False
 
 
 @dataclass(frozen=True)
@@ -115,6 +117,7 @@ def scale_for(
     center: float | None = None,
     zones: Zones | None = None,
     noise: float = 0.0,
+    is_whole: bool = False,
 ) -> Scale:
     """Over the bulk of the values, but wide enough that noise of that deviation is no pattern."""
     if zones is not None and band == Band(DOMAIN, statistic="value"):
@@ -127,7 +130,7 @@ def scale_for(
     if band.statistic == PROBABILITY:
         return Scale(0, 1, CHANCE)
     values = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
-    low, high = _bulk(values)
+    low, high = (float(values.min()), float(values.max())) if is_whole else _bulk(values)
     lacking = (_NOISES_IN_SCALE * noise - (high - low)) / 2
     if lacking > 0 and values.min() >= 0:
         low, high = max(low - lacking, 0.0), min(high + lacking, 2 * high)
@@ -182,10 +185,12 @@ def stored_scale(
     if stack.record.color_key is not None:
         return Scale(0, 255, key=stack.record.color_key)
     if look.unit is not None:
-        return scale_for(band, values, look.unit, look.center)
+        return scale_for(band, values, look.unit, look.center, is_whole=look.is_whole)
     noise = speckle(stack, band, level)
     return replace(
-        scale_for(band, values, stack.unit(band), look.center, stack.grid.zones, noise),
+        scale_for(
+            band, values, stack.unit(band), look.center, stack.grid.zones, noise, look.is_whole
+        ),
         factor=stack.factor(band),
     )
 

@@ -125,7 +125,7 @@ def statement_report(statement: Statement, heading: Heading, progress: Progress)
     report = Report(
         f"{kind} statement" if statement.is_classified else "Unclassified estimate", progress
     )
-    typed = {"Project": heading.project, "Author": heading.author, "Date": heading.date}
+    typed = {"Project": heading.project, "Author": heading.author, "Effective date": heading.date}
     for label, text in typed.items():
         if text:
             report.paragraph(f"{label}: {text}")

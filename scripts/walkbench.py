@@ -7,11 +7,20 @@ import time
 from pathlib import Path
 
 from driving import drive, expect, iface, shoot, wait
-from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsProject, QgsVectorLayer
+from qgis.core import (
+    QgsApplication,
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsGeometry,
+    QgsProject,
+    QgsRectangle,
+    QgsVectorLayer,
+)
 from qgis.gui import QgsProjectionSelectionWidget
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import QEvent, QPoint, QPointF, Qt
+from qgis.PyQt.QtGui import QMouseEvent
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QLineEdit
+from qgis.PyQt.QtWidgets import QApplication, QLineEdit
 
 WALK, DATA = os.environ["CODASIM_WALK"], Path(os.environ["CODASIM_DATA"])
 HOME = Path(os.environ["XDG_RUNTIME_DIR"]) / WALK / "work"
@@ -216,5 +225,78 @@ def dark(user):
     shoot(editor, "dark-partition", in_manual=False)
 
 
-WALKS = {walk.__name__: walk for walk in (onupi, seam, babbitt, gemas, dark)}
+def panels():
+    """Four squares of 200 m, named by their year."""
+    layer = QgsVectorLayer("Polygon?crs=EPSG:32632&field=year:string", "Panels", "memory")
+    for number in range(4):
+        feature, west, south = QgsFeature(layer.fields()), 362540, 823800
+        west, south = west + 200 * (number % 2), south + 200 * (number // 2)
+        feature.setGeometry(
+            QgsGeometry.fromRect(QgsRectangle(west, south, west + 200, south + 200))
+        )
+        feature["year"] = f"Year {number + 1}"
+        layer.dataProvider().addFeature(feature)
+    project.addMapLayer(layer, False)
+    project.layerTreeRoot().addLayer(layer).setItemVisibilityChecked(False)
+
+
+def live_blend(user):
+    """Draws a polygon and drags it, and says how long each answer took to appear."""
+    user.menu._workbench.hide()
+    browser, canvas, buttons = user.menu.browse(), iface.mapCanvas(), Qt.MouseButton
+    wait(lambda: browser.catalog)
+    panel, view, middle = browser.blend, canvas.viewport(), canvas.rect().center()
+    browser.tabs.setCurrentWidget(panel)
+    QTest.keyClicks(panel.limits, "ash <= 9; fixed_carbon >= 39\r")
+    wait(lambda: not panel.worker.busy)
+    user.click(panel.draw_button)
+    for corner in ((-80, -60), (60, -80), (80, 50), (-50, 70)):
+        QTest.mouseClick(view, buttons.LeftButton, pos=middle + QPoint(*corner))
+    QTest.mouseClick(view, buttons.RightButton, pos=middle)
+    QTest.mousePress(view, buttons.LeftButton, pos=middle)
+    wait()
+    seconds = []
+    for step in range(1, 11):
+        before, began = panel.risk, time.monotonic()
+        place = QPointF(middle + QPoint(-4 * step, -7 * step))
+        keys = Qt.KeyboardModifier.NoModifier
+        move = QMouseEvent(QEvent.Type.MouseMove, place, buttons.NoButton, buttons.LeftButton, keys)
+        QApplication.sendEvent(view, move)
+        while panel.risk is before or panel.canvas._draw_pending:
+            QApplication.processEvents()
+        QApplication.processEvents()
+        seconds.append(time.monotonic() - began)
+    print(f"A move of the polygon took {min(seconds):.2f} to {max(seconds):.2f} s")
+    user.shoot("live", True)
+
+
+def plan(user):
+    user.open_example()
+    panels()
+    user.start()
+    user.go("resources")
+    user.type("CUTOFF fixed_carbon", "39")
+    user.type("DENSITY", "1.3")
+    user.go("plan")
+    user.pick("QUESTION", "How closely")
+    user.type("PANEL", "100")
+    user.type("COST", "3000")
+    user.update_all()
+    user.shoot("spacing")
+    user.click(user.page.adopt_button)
+    expect(user.page.steps.states["resources"] == "stale", "the classes take the spacings")
+    user.pick("QUESTION", "Where")
+    user.type("PRICE", "200")
+    user.update_all()
+    user.shoot("holes", True)
+    user.pick("QUESTION", "Whether")
+    user.pick("POLYGONS", "Panels")
+    user.pick("POLYGON_FIELD", "year")
+    user.type("LIMITS", "ash <= 9; moisture <= 12")
+    user.update_all()
+    user.shoot("contract")
+    live_blend(user)
+
+
+WALKS = {walk.__name__: walk for walk in (onupi, seam, babbitt, gemas, dark, plan)}
 drive(lambda menu: WALKS[WALK](User(menu)))

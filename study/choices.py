@@ -16,7 +16,7 @@ from ..algorithms.provider import new_algorithm
 from ..engine.core.errors import InputError
 from .file import Study
 
-DATA, EXPLORE, MODEL, SIMULATE, CHECK, RESOURCES, PRINT = STEPS = (
+DATA, EXPLORE, MODEL, SIMULATE, CHECK, RESOURCES, PRINT, PLAN = STEPS = (
     "data",
     "explore",
     "model",
@@ -24,6 +24,7 @@ DATA, EXPLORE, MODEL, SIMULATE, CHECK, RESOURCES, PRINT = STEPS = (
     "check",
     "resources",
     "print",
+    "plan",
 )
 SAMPLES, ORE_BODY, SEAM = "samples", "ore body", "seam"
 #: The kinds of setting.
@@ -51,6 +52,7 @@ _KINDS = {
 
 #: One to read parameters from, never to run.
 algorithm_of = cache(new_algorithm)
+TONNES, MAPS, BOTH = "tonnes", "maps", "both"
 
 
 @dataclass(frozen=True)
@@ -144,7 +146,11 @@ class Choices:
 
     def lacking(self, step: str) -> list[Setting]:
         """The settings that the step cannot do without, and does not have."""
-        return [one for one in self.settings[step] if one.is_needed and not self[one.key]]
+        return [one for one in self.settings[step] if one.is_needed and self._lacks(one)]
+
+    def _lacks(self, setting: Setting) -> bool:
+        value = self[setting.key]
+        return value is None if setting.key.startswith("CUTOFF") else not value
 
 
 def entered_number(setting: Setting, text: str) -> float:

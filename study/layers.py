@@ -25,6 +25,7 @@ from ..algorithms.outputs.views import view_of
 from ..reports.scales import Look
 from .file import Study
 from .plan import Copy, points_of
+from .questions import CONTRACT, HOLES
 from .sources import remove_unused
 from .status import Status
 
@@ -38,8 +39,16 @@ _MAPS = {
     "domains": ("simulate", "DOMAIN_MAP"),
     "thickness": ("seam", "OUTPUT"),
     "classes": ("classes", "OUTPUT"),
+    "hole value": (HOLES, "VALUE"),
 }
-_ORDER = ("residuals", "samples", "boundary", *_MAPS)
+_SHAPES = {
+    "next holes": (HOLES, "OUTPUT"),
+    "contract risk": (CONTRACT, "OUTPUT"),
+    "residuals": ("validate", "OUTPUT"),
+    "samples": ("points", "OUTPUT"),
+}
+_ORDER = (*_SHAPES, "boundary", *_MAPS)
+_SHOWN = ("next holes", "contract risk", "samples", "boundary", "mean")
 
 
 def own_layers(study: Study, project: QgsProject) -> dict[str, QgsMapLayer]:
@@ -62,10 +71,9 @@ def group_of(study: Study, project: QgsProject) -> QgsLayerTreeGroup:
 def _wanted(status: Status) -> dict[str, tuple[Path | None, str]]:
     """The file of each role, and the stamp of the run that wrote it."""
     study, points = status.study, points_of(status.choices)
-    results = {"samples": ("points", "OUTPUT"), "residuals": ("validate", "OUTPUT"), **_MAPS}
     wanted = {
         role: (study.result(task, output), study.done[task].stamp)
-        for role, (task, output) in results.items()
+        for role, (task, output) in {**_SHAPES, **_MAPS}.items()
         if task in status.tasks and task in study.done
     }
     if isinstance(points, Copy):
@@ -85,6 +93,8 @@ def _new_layer(status: Status, role: str, path: Path) -> QgsMapLayer:
             "samples": tr("samples"),
             "boundary": tr("boundary"),
             "residuals": tr("residuals"),
+            "next holes": tr("next holes"),
+            "contract risk": tr("contract risk"),
         }
         layer = QgsVectorLayer(str(path), f"{titles[role]} of {status.study.name}", "ogr")
         layer.setReadOnly(True)  # edits belong in the original, which the study follows
@@ -94,7 +104,9 @@ def _new_layer(status: Status, role: str, path: Path) -> QgsMapLayer:
         main = [
             n for n, band in enumerate(stack.bands) if band.variable == status.choices["VARIABLE"]
         ]
-        return view_of(stack, (main or [0])[0], Look()).layer(stack.crs)
+        return view_of(stack, (main or [0])[0], Look(is_whole=role == "hole value")).layer(
+            stack.crs
+        )
 
 
 def show_study(status: Status, project: QgsProject) -> None:
@@ -110,16 +122,17 @@ def show_study(status: Status, project: QgsProject) -> None:
             continue
         layer = layer or _new_layer(status, role, path)
         if isinstance(layer, QgsVectorLayer):
-            own = (
-                [f"{status.choices['VARIABLE']}_error"]
-                if role == "residuals"
-                else ["status", "thickness"]
-            )
-            style_vector(layer, own * (role != "samples" or status.choices["KIND"] == "seam"))
+            telling = {
+                "residuals": [f"{status.choices['VARIABLE']}_error"],
+                "samples": ["status", "thickness"] * (status.choices["KIND"] == "seam"),
+                "next holes": ["rank"],
+                "contract risk": ["probability"],
+            }
+            style_vector(layer, telling.get(role, []))
         for key, value in ((STUDY, study.identifier), (ROLE, role), (STAMP, stamp)):
             layer.setCustomProperty(key, value)
         if role not in layers:
-            shown = role in ("samples", "boundary", "mean")
+            shown = role in _SHOWN
             add_to_group(project, group_of(study, project), layer, _ORDER.index(role), shown, True)
     mark_group(status, project)
     remove_unused(study, [one.source() for one in project.mapLayers().values()])
@@ -130,6 +143,8 @@ def mark_group(status: Status, project: QgsProject) -> None:
     if own_layers(status.study, project):
         group, mark = group_of(status.study, project), tr(" (out of date)")
         shown = (
-            {task for task, _ in _MAPS.values()} & status.study.done.keys() & status.tasks.keys()
+            {CONTRACT, *(task for task, _ in _MAPS.values())}
+            & status.study.done.keys()
+            & status.tasks.keys()
         )
         group.setName(group.name().removesuffix(mark) + mark * (not shown <= status.current))

@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 from contextlib import closing
-from dataclasses import dataclass, replace
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, Callable
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
-from ..algorithms.base import reading
 from ..algorithms.framework.translation import tr
-from ..algorithms.inputs.features import Features, read_features
 from ..algorithms.inputs.rasters import open_source
-from ..algorithms.variography.fitmodel import FitModel, read_samples
+from ..algorithms.variography.fitmodel import read_samples
 from ..engine.core.progress import Progress
 from ..engine.core.wording import figure, listed, mass_unit, rounded
 from ..engine.gaussian.declustering import variable_weights
@@ -32,7 +29,7 @@ from ..engine.variography.experimental import (
     experimental_variograms,
 )
 from ..engine.variography.fitting import describe
-from ..reports.charts.canvas import SERIES, add_axes, arrange, label
+from ..reports.charts.canvas import SERIES, add_axes, arrange, label, lone_panel
 from ..reports.charts.distributions import draw_log_probability
 from ..reports.charts.maps import draw_band, draw_points, lone_frame
 from ..reports.charts.onevariogram import draw_overview
@@ -40,28 +37,14 @@ from ..reports.charts.scatter import add_diagonal, dots, draw_lines
 from ..reports.charts.tonnage import tonnage_plots
 from ..reports.scales import Look
 from . import sheets
-from .choices import CHECK, DATA, EXPLORE, MODEL, PRINT, RESOURCES, SIMULATE
+from .answers import answer
+from .choices import CHECK, DATA, EXPLORE, MODEL, PLAN, PRINT, RESOURCES, SIMULATE
+from .outlook import Outlook, rows_of
 from .private import with_private_layers
 from .status import Status
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-
-@dataclass(frozen=True)
-class Outlook:
-    text: str
-    draw: Callable[[Figure], object]
-
-
-def _panel(figure: Figure) -> Axes:
-    return add_axes(figure, arrange(figure, 1, 1)[0])
-
-
-def _rows(path: Path | None, progress: Progress) -> Features:
-    with reading(FitModel, with_private_layers({"INPUT": str(path)}, progress), progress) as run:
-        return read_features(run)
 
 
 def _samples(status: Status, progress: Progress) -> Samples:
@@ -103,7 +86,7 @@ def _explore(status: Status, progress: Progress) -> Outlook:
         text += tr(" The top cut removes {:.1%} of it.").format(metal_removed(values, weights, cap))
 
     def draw(chart: Figure) -> None:
-        axes = _panel(chart)
+        axes = lone_panel(chart)
         draw_log_probability(axes, values, weights)
         if cap is not None:
             axes.axvline(cap, color=SERIES[1])
@@ -165,7 +148,7 @@ def _simulate(status: Status, progress: Progress) -> Outlook:
 
 def _check(status: Status, progress: Progress) -> Outlook:
     name, study = status.choices["VARIABLE"], status.study
-    residuals, checks = (_rows(study.result(task), progress) for task in ("validate", "check"))
+    residuals, checks = (rows_of(study.result(task), progress) for task in ("validate", "check"))
     estimates, errors = (
         residuals.column(f"{name}_{one}", codes=False).values for one in ("estimate", "error")
     )
@@ -184,7 +167,7 @@ def _check(status: Status, progress: Progress) -> Outlook:
     )
 
     def draw(chart: Figure) -> None:
-        axes = _panel(chart)
+        axes = lone_panel(chart)
         dots(axes, estimates, estimates - errors)
         add_diagonal(axes)
         label(axes, f"Cross-validation of {with_unit(name, unit)}", "estimated", "actual")
@@ -195,7 +178,7 @@ def _check(status: Status, progress: Progress) -> Outlook:
 def _resources(status: Status, progress: Progress) -> Outlook:
     name, study = status.choices["VARIABLE"], status.study
     curves, table = (
-        _rows(study.result(*one), progress)
+        rows_of(study.result(*one), progress)
         for one in (("curves", "CURVE"), ("resources", "STATEMENT"))
     )
     unit = status.choices.unit_of(name)
@@ -252,4 +235,5 @@ OUTLOOKS = {
     CHECK: _check,
     RESOURCES: _resources,
     PRINT: _print,
+    PLAN: answer,
 }

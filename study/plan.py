@@ -8,21 +8,26 @@ from typing import Any
 
 from ..engine.tables.grades import with_unit
 from .choices import (
+    BOTH,
     CHECK,
     DATA,
     EXPLORE,
+    MAPS,
     MODEL,
     ORE_BODY,
+    PLAN,
     PRINT,
     RESOURCES,
     SAMPLES,
     SEAM,
     SIMULATE,
     SOURCE,
+    TONNES,
     Choices,
     algorithm_of,
 )
-from .steps import BOTH, MAPS, SIMULATION, TONNES
+from .questions import HOLES, SPACING
+from .steps import SIMULATION
 
 _READING = "MISSING_CODES DECIMAL"
 _RULES = f"{_READING} TOTAL UNITS REST INCOMPLETE REPLACEMENT KEEP_FAR"
@@ -31,6 +36,7 @@ _MODELING = (
     "SOLIDS FLATTEN"
 )
 _SEARCH = "NEIGHBORS RADIUS MAX_PER_HOLE"
+_CLASSES = "MEASURED_SPACING INDICATED_SPACING INFERRED_SPACING"
 _GRID = "BOUNDARY MAX_DISTANCE CELL_SIZE REALIZATIONS SEED LENGTH_UNIT"
 
 
@@ -146,6 +152,8 @@ def plan_of(c: Choices) -> list[Task]:
     if not c.lacking(RESOURCES) and c["AIM"] == TONNES:
         _resources(plan, grades, points)
     _print(plan, points)
+    if c["QUESTION"] and not c.lacking(PLAN):
+        _question(plan, modeled, grades)
     return plan.tasks
 
 
@@ -213,18 +221,22 @@ def _conditions(c: Choices) -> str:
     )
 
 
-def _resources(plan: _Plan, grades: From, points: From | Copy) -> None:
-    c = plan.choices
+def _mass(plan: _Plan, grades: From) -> dict[str, Any]:
     mass = {
         "INPUT": grades,
         **plan.given("VARIABLE THICKNESS THICKNESS_VARIABLE DENSITY DENSITY_VARIABLE"),
     }
-    if c["KIND"] == SEAM:
+    if plan.choices["KIND"] == SEAM:
         mass.update(
             THICKNESS_RASTER=From("seam", "SIMULATED"),
             OVERBURDEN=From("seam", "OVERBURDEN"),
             ROOF=From("seam", "ROOF"),
         )
+    return mass
+
+
+def _resources(plan: _Plan, grades: From, points: From | Copy) -> None:
+    c, mass = plan.choices, _mass(plan, grades)
     plan.add(
         "curves",
         RESOURCES,
@@ -234,9 +246,7 @@ def _resources(plan: _Plan, grades: From, points: From | Copy) -> None:
         CURVE="Curve.gpkg",
         REPORT="Grade-tonnage.html",
     )
-    distances = plan.given(
-        f"{_RULES} SOLIDS HOLE ISLAND MEASURED_SPACING INDICATED_SPACING INFERRED_SPACING"
-    )
+    distances = plan.given(f"{_RULES} SOLIDS HOLE ISLAND {_CLASSES}")
     classes = plan.add(
         "classes",
         RESOURCES,
@@ -286,3 +296,25 @@ def _print(plan: _Plan, points: From | Copy) -> None:
             {**page, "INPUT": From("simulate", "MEAN")},
             OUTPUT="Maps.pdf",
         )
+
+
+def _question(plan: _Plan, modeled: Mapping[str, Any], grades: From) -> None:
+    """Each is a task with its algorithm's name."""
+    c, name, more = plan.choices, plan.choices["QUESTION"], {}
+    inputs = plan.given(" ".join(one.key for one in c.settings[PLAN] if " " not in one.key))
+    if name == SPACING:
+        title = "Drill spacing"
+        inputs.update(modeled, **plan.given("VARIABLE BOUNDARY"))
+        if c["KIND"] == SEAM and not c["MODEL"] and "thickness" not in c.variables:
+            inputs["ALSO"] = [*c["ALSO"], "thickness"]
+    elif name == HOLES:
+        title, more = "Next holes", {"VALUE": "Hole value.tif"}
+        rules = plan.given(
+            f"{_RULES.replace('TOTAL', '')} SOLIDS HOLE {_CLASSES * bool(c['OBJECTIVE'])}"
+        )
+        inputs.update(_mass(plan, grades), **rules, SAMPLES=modeled["INPUT"])
+        inputs.update(CUTOFF=c[f"CUTOFF {c['VARIABLE']}"], CUTOFF_UNIT=_unit(c))
+    else:
+        title, ore = "Contract risk", _conditions(c) if c["ONLY_ORE"] else ""
+        inputs.update(_mass(plan, grades), CONDITIONS=c["LIMITS"], ORE=ore)
+    plan.add(name, PLAN, name, inputs, OUTPUT=f"{title}.gpkg", **more, REPORT=f"{title}.html")

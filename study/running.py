@@ -14,7 +14,7 @@ from ..algorithms.provider import new_algorithm
 from ..engine.core.errors import InputError
 from ..engine.core.progress import QUIET, Journal, Progress
 from . import layers, sheets
-from .choices import PRINT, algorithm_of
+from .choices import PLAN, algorithm_of
 from .file import Done, Study, new_stamp
 from .plan import Task
 from .private import with_private_layers
@@ -115,7 +115,7 @@ def next_start(study: Study, until: str, project: QgsProject) -> Start | None:
 
 
 def update(
-    study: Study, project: QgsProject, until: str = PRINT, progress: Progress = QUIET
+    study: Study, project: QgsProject, until: str = PLAN, progress: Progress = QUIET
 ) -> None:
     """Brings a study up to date in this thread, as far as its settings allow."""
     while (start := next_start(study, until, project)) is not None:

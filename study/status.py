@@ -9,11 +9,11 @@ from typing import Any
 
 from ..engine.tables.carried import EARLIER
 from ..reports.consequence import by_consequence
-from .choices import DATA, PRINT, RESOURCES, STEPS
+from .choices import DATA, MAPS, PLAN, PRINT, RESOURCES, STEPS
 from .file import Study
 from .plan import Copy, From, Task, plan_of
 from .sources import copy_digest, has_changed, path_of
-from .steps import MAPS, choices_of
+from .steps import choices_of
 
 CURRENT, STALE, NEW, LACKING, UNUSED = "current", "stale", "new", "lacking", "unused"
 
@@ -58,6 +58,8 @@ class Status:
     def state(self, step: str) -> str:
         tasks = [task.name for task in self.tasks_of(step)]
         if step == RESOURCES and self.choices["AIM"] == MAPS:
+            return UNUSED
+        if step == PLAN and not self.choices["QUESTION"]:
             return UNUSED
         is_unread = step == DATA and "columns" in self.tasks.keys() - self.current
         if self.choices.lacking(step) and not is_unread:

@@ -9,7 +9,9 @@ from ..algorithms.framework.translation import tr
 from ..engine.composition.preparation import REST
 from ..engine.tables.names import guess_column, words
 from .choices import (
+    BOTH,
     CHOICE,
+    MAPS,
     NAMES,
     NUMBER,
     ORE_BODY,
@@ -17,22 +19,24 @@ from .choices import (
     SEAM,
     SOURCE,
     STEPS,
+    TONNES,
     Choices,
     Setting,
     like,
     named,
 )
 from .file import Study
+from .questions import offer_cutoff, offer_questions
 from .sources import TABLES
 
 TABLE_FILES = "Tables (*.csv *.txt *.tsv *.dat *.eas *.gslib *.out *.xlsx *.xlsm *.xls *.ods)"
 SIMULATION = "simulatecompositions"
-TONNES, MAPS, BOTH = "tonnes", "maps", "both"
 
 
 def choices_of(study: Study) -> Choices:
     choices = Choices(study)
-    for step, offer in zip(STEPS, (_data, _explore, _model, _simulate, _check, _resources, _print)):
+    offers = _data, _explore, _model, _simulate, _check, _resources, _print, offer_questions
+    for step, offer in zip(STEPS, offers):
         choices.step = step
         offer(choices)
     return choices
@@ -239,14 +243,7 @@ def _mass(c: Choices, name: str, label: str, unit: str) -> None:
 def _resources(c: Choices) -> None:
     if c["AIM"] != TONNES or not c["VARIABLE"]:
         return
-    label, text = tr("Cut-off of {}").format(c["VARIABLE"]), tr("Empty: everything is ore.")
-    cutoff = Setting(f"CUTOFF {c['VARIABLE']}", label, text, NUMBER, unit=c.unit_of(c["VARIABLE"]))
-    c.add(cutoff)
-    c.add(
-        like("gradetonnage", "KEEP"),
-        label=tr("Ore is"),
-        proposed=int("ash" in words(c["VARIABLE"])),
-    )
+    offer_cutoff(c)
     c.add(
         like("resourcereport", "CONDITIONS"),
         label=tr("Further conditions"),

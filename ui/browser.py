@@ -16,11 +16,10 @@ from qgis.core import (
     QgsVectorLayer,
     QgsVectorLayerFeatureSource,
 )
-from qgis.gui import QgsMapCanvas, QgsMapToolEmitPoint, QgsRubberBand
+from qgis.gui import QgsMapCanvas, QgsMapToolEmitPoint
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt, QTimer
-from qgis.PyQt.QtGui import QColor
-from qgis.PyQt.QtWidgets import QDockWidget, QFormLayout, QLabel, QSlider, QWidget
+from qgis.PyQt.QtWidgets import QDockWidget, QFormLayout, QLabel, QSlider, QTabWidget, QWidget
 
 from ..algorithms.framework.stubs import POLYGON_GEOMETRY, certain
 from ..algorithms.framework.translation import tr
@@ -31,8 +30,10 @@ from ..engine.core.progress import Progress
 from ..engine.core.wording import figure
 from ..reports.charts.distributions import draw_cell
 from .background import Worker
+from .blending import BlendPanel
 from .browsing import Catalog, nearest_holes, read_catalog
 from .chart import Chart
+from .lasso import outline
 from .picker import LayerBox
 from .widgets import Message, button, narrow_combo, row, scrolled
 
@@ -66,11 +67,7 @@ class RealizationBrowser(QDockWidget):
             tr("Pick a cell on the map"), lambda: map_canvas.setMapTool(self.tool)
         )
         self.canvas.setMinimumSize(290, 230)
-        self.mark = QgsRubberBand(map_canvas, POLYGON_GEOMETRY)
-        self.mark.setStrokeColor(QColor("#e31a1c"))
-        self.mark.setSecondaryStrokeColor(QColor("white"))
-        self.mark.setFillColor(QColor(0, 0, 0, 0))
-        self.mark.setWidth(3)
+        self.mark, self.blend, self.tabs = outline(map_canvas), BlendPanel(map_canvas), QTabWidget()
         self._case_label, self._bench_label, self._part = QLabel(), QLabel(tr("Bench")), ""
         body = QWidget()
         form = QFormLayout(body)
@@ -79,9 +76,15 @@ class RealizationBrowser(QDockWidget):
         form.addRow(tr("Part"), self.variables)
         form.addRow(self._case_label, row(self.realization, self.realization_text))
         form.addRow(self._bench_label, row(self.bench, self.bench_text))
-        form.addRow(tr("Holes"), self.holes)
-        for widget in (self.pick_button, self.status, self.canvas):
-            form.addRow(widget)
+        form.addRow(self.status)
+        form.addRow(self.tabs)
+        cell = QWidget()
+        own = QFormLayout(cell)
+        own.addRow(tr("Holes"), self.holes)
+        own.addRow(self.pick_button)
+        own.addRow(self.canvas)
+        self.tabs.addTab(cell, tr("A cell"))
+        self.tabs.addTab(self.blend, tr("A blend"))
         self._layer: QgsRasterLayer | None = None
         self._is_restyling, self._reopening = False, QTimer(self)
         self._reopening.setSingleShot(True)
@@ -92,6 +95,7 @@ class RealizationBrowser(QDockWidget):
         for signal in (self.variables.currentIndexChanged, self.bench.valueChanged):
             signal.connect(self._restyle)
             signal.connect(self._read_cell)
+        self.bench.valueChanged.connect(self.blend.show_bench)
         self._show(None)
         self.status.say(tr("Choose a layer of realizations."))
 
@@ -122,7 +126,7 @@ class RealizationBrowser(QDockWidget):
 
     def _follow(self) -> None:
         """The layer may have been switched to another part from elsewhere."""
-        shown = str(certain(self._layer).customProperty(VARIABLE, ""))
+        shown = str(certain(self._layer).customProperty(VARIABLE) or "")
         if self.catalog is not None and shown not in ("", self.variables.currentText()):
             self._forget()
 
@@ -147,6 +151,7 @@ class RealizationBrowser(QDockWidget):
     def _show(self, catalog: Catalog | None) -> None:
         self.catalog, self.picked, self._point = None, None, np.zeros(0)
         self.variables.clear()
+        self.blend.show_catalog(catalog)
         self._draw()
         self.mark.reset(POLYGON_GEOMETRY)
         is_summary = catalog is not None and not catalog.has_realizations
@@ -251,6 +256,7 @@ class RealizationBrowser(QDockWidget):
     def closeEvent(self, event: Any) -> None:
         self.mark.reset(POLYGON_GEOMETRY)
         self._map.unsetMapTool(self.tool)
+        self.blend.put_away()
         super().closeEvent(event)
 
     def release(self) -> None:
@@ -258,3 +264,4 @@ class RealizationBrowser(QDockWidget):
         self._map.unsetMapTool(self.tool)
         certain(self._map.scene()).removeItem(self.mark)
         self.tool.deleteLater()
+        self.blend.release()

@@ -56,7 +56,7 @@ class PartSwitcher(QComboBox):
         self.setEnabled(bool(maps))
         self.addItems(variables_of(maps[0]) if maps else [tr("Part")])
         if maps:
-            self.setCurrentText(str(maps[0].customProperty(VARIABLE, "")))
+            self.setCurrentText(str(maps[0].customProperty(VARIABLE) or ""))
 
     def switch(self, variable: str) -> None:
         maps = [one for one in self._maps() if variable in variables_of(one) and one.isValid()]

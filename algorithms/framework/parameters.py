@@ -181,3 +181,8 @@ def needed(parameter: Parameter, when: str) -> Parameter:
     """For one that QGIS calls optional, although some runs cannot do without it."""
     parameter.setDescription(parameter.description() + REMARK + tr(when))
     return parameter
+
+
+def required(parameter: Parameter) -> Parameter:
+    parameter.setFlags(parameter.flags() & ~stubs.OPTIONAL)
+    return parameter

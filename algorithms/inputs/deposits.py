@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from ...engine.core.errors import InputError
@@ -9,7 +11,10 @@ from ...engine.resources.assumptions import (
     Weighing,
     check_mining,
     deposit_of,
+    has_own_masses,
     own_mass_variable,
+    relative_deposit,
+    tell_relative,
     warn_of_point_support,
 )
 from ...engine.resources.cutoffs import held_condition, held_limits
@@ -24,6 +29,7 @@ from ...engine.tables.units import length_factor, length_name
 from ..formats.stored import StoredStack
 from ..framework import parameters as p
 from ..framework.run import Run
+from ..framework.topics import bare_label
 from .crs import crs_name, distorts
 from .lengths import LENGTHS
 from .polygons import burn, read_shapes
@@ -180,7 +186,7 @@ def read_deposit(
 
     relative is for uses in which only ratios of tonnes count, so nothing needs to be given.
     """
-    tell = run.progress.muted() if relative else run.progress
+    tell = run.progress
     stack.require_grades()
     if distorts(stack.crs):
         raise InputError(
@@ -193,8 +199,7 @@ def read_deposit(
     )
     density = _number_or_raster(run, "DENSITY", stack, 1.0 if relative else None, pairing)
     if relative:
-        how = Weighing(thickness, density, 1.0, 1.0, stack.units.total_of(variable) or 1.0)
-        return deposit_of(stack, variable, how, tell)
+        return relative_deposit(stack, variable, thickness, density, tell)
     remedy = f'choose the "{run.label("LENGTH_UNIT")}"'
     meters = map_meters(stack, run.choice("LENGTH_UNIT", LENGTHS), thickness, remedy, tell)
     upward = thickness_meters(run.choice("THICKNESS_UNIT", LENGTHS), thickness, meters, tell)
@@ -232,15 +237,13 @@ def read_pit(run: Run, stack: StoredStack) -> Pit:
     typed = parse_conditions(run.text("CONDITIONS"), stack.variables)
     deposit = read_deposit(run, stack, variable, pairing=pairing)
     conditions = [held_condition(one, stack, deposit, variable, progress) for one in typed]
-    cover_meters = run.choice("THICKNESS_UNIT", LENGTHS) or deposit.meters
     mining = Mining(
         variable,
         conditions,
         run.real("DILUTION") / 100,
         _waste_grade(run, stack, deposit, variable),
         run.real("RECOVERY", 100) / 100,
-        _surface(run, "OVERBURDEN", stack, deposit.thickness_meters, cover_meters, pairing),
-        _surface(run, "ROOF", stack, deposit.meters, deposit.meters, pairing),
+        **read_surfaces(run, stack, deposit, pairing),
     )
     progress.note(
         "Ore is, in each realization, "
@@ -257,6 +260,17 @@ def read_pit(run: Run, stack: StoredStack) -> Pit:
     if any(name in stack.variables for one in conditions for name in one.formula.names):
         warn_of_point_support(stack, progress)
     return Pit(deposit, mining)
+
+
+def read_surfaces(
+    run: Run, stack: StoredStack, deposit: Deposit, pairing: Pairing
+) -> dict[str, Any]:
+    """Mining's overburden and roof."""
+    meters = run.choice("THICKNESS_UNIT", LENGTHS) or deposit.meters
+    return {
+        "overburden": _surface(run, "OVERBURDEN", stack, deposit.thickness_meters, meters, pairing),
+        "roof": _surface(run, "ROOF", stack, deposit.meters, deposit.meters, pairing),
+    }
 
 
 def _waste_grade(run: Run, stack: StoredStack, deposit: Deposit, variable: str) -> float:
@@ -283,3 +297,24 @@ def read_polygons(run: Run, stack: StoredStack) -> tuple[list[str], np.ndarray] 
             "Some polygons overlap. A cell counts once, in the last polygon that holds it."
         )
     return [OUTSIDE, *names], found + 1
+
+
+def read_loose_deposit(run: Run, stack: StoredStack, variable: str, needs_tonnes: bool) -> Deposit:
+    """In tonnes if there is a density or they are needed, and otherwise by relative weights."""
+
+    def is_given(name: str) -> bool:
+        return any(run.given(name + ending) for ending in ("", "_RASTER", "_VARIABLE"))
+
+    if needs_tonnes or is_given("DENSITY") or has_own_masses(stack, is_given("THICKNESS")):
+        return read_deposit(run, stack, variable)
+    deposit = read_deposit(run, stack, variable, relative=True)
+    tell_relative(stack, deposit, run.progress)
+    return deposit
+
+
+def loose_mass_parameters() -> list[p.Parameter]:
+    """For an algorithm that can do without tonnes."""
+    parameters = mass_parameters()
+    for one in parameters:
+        one.setDescription(bare_label(one))
+    return parameters

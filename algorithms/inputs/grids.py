@@ -16,6 +16,7 @@ from ...engine.covariance.modelfile import is_first_release
 from ...engine.geology.air import question_air
 from ...engine.geology.blocks import block_model, bounds_of_solids, limited
 from ...engine.geology.settings import grid_setting
+from ...engine.planning.drilling import bounded_area, drilled_area
 from ...engine.simulation.sequential import SimulationOptions, most_cells
 from ...engine.space.coverage import footprint, near_samples
 from ...engine.space.grid import (
@@ -30,6 +31,7 @@ from ...engine.space.setting import Setting
 from ..formats.geotiff import MOST_BANDS
 from ..framework import parameters as p
 from ..framework.run import Run
+from ..framework.stubs import certain
 from .crs import crs_name, distorts
 from .domains import collocated_on
 from .geology import has_solids, needs_z, structure_parameters
@@ -222,3 +224,13 @@ def require_room(run: Run, grid: Grid, variables: int, realizations: int) -> Non
         refuse_oversize(grid, free / each, need, ", fewer realizations or another disk")
     reason = f"too many for the memory budget of {memory / GIGABYTE:g} GB"
     refuse_oversize(grid, in_memory, reason, ", or raise the budget in the settings")
+
+
+def read_area(run: Run, layer: SampleLayer) -> Grid:
+    """A map of the boundary, or else of the drilled area."""
+    if not run.given("BOUNDARY"):
+        return drilled_area(layer.samples)
+    outline = [shape for _, shape in read_shapes(run, "BOUNDARY", layer.crs)]
+    grid = grid_over(certain(_bounds(run, outline, layer.crs)), None)
+    inside = burn(outline, [0] * len(outline), grid) == 0
+    return bounded_area(grid, inside, layer.samples, run.progress)

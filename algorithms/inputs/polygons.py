@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from osgeo import gdal, ogr
@@ -67,6 +68,32 @@ def burn(geometries: Sequence[QgsGeometry], codes: Sequence[int], grid: Grid) ->
         gdal.RasterizeLayer(raster, [1], layer, options=["ATTRIBUTE=code"])
         del layer, dataset
         return np.frombuffer(raster.ReadRaster(), np.int32).copy()
+
+
+def columns_in(geometries: Sequence[QgsGeometry], grid: Grid) -> np.ndarray:
+    """The columns of cells whose centers are in any of them. Only their box is searched."""
+    box = QgsGeometry.collectGeometry(geometries).boundingBox()
+    left, right = (
+        int(np.clip((x - grid.west) / grid.dx + more, 0, grid.columns))
+        for x, more in ((box.xMinimum(), 0), (box.xMaximum(), 1))
+    )
+    top, bottom = (
+        int(np.clip((grid.north - y) / grid.dy + more, 0, grid.rows))
+        for y, more in ((box.yMaximum(), 0), (box.yMinimum(), 1))
+    )
+    if left == right or top == bottom:
+        return np.zeros(0, int)
+    part = replace(
+        grid.in_plan(),
+        west=grid.west + left * grid.dx,
+        north=grid.north - top * grid.dy,
+        columns=right - left,
+        rows=bottom - top,
+    )
+    rows, columns = np.divmod(
+        np.flatnonzero(burn(geometries, [0] * len(geometries), part) == 0), part.columns
+    )
+    return (rows + top) * grid.columns + columns + left
 
 
 def codes_at(

@@ -15,11 +15,15 @@ from qgis.core import (
     QgsGraduatedSymbolRenderer,
     QgsLineSymbol,
     QgsMarkerSymbol,
+    QgsPalLayerSettings,
     QgsRendererCategory,
     QgsRendererRange,
     QgsSingleSymbolRenderer,
     QgsSymbol,
+    QgsTextBufferSettings,
+    QgsTextFormat,
     QgsVectorLayer,
+    QgsVectorLayerSimpleLabeling,
 )
 
 from ...engine.drillholes.intercepts import ABSENT, SEAM
@@ -31,12 +35,23 @@ from ..framework.translation import tr
 from ..inputs.crs import is_undefined
 
 _OUTLINE, _LINE, _ALERT = "#d95f02", "#1f2933", "#e31a1c"
+_CHANCES = (
+    (0, 0.5, _ALERT, "up to 50%"),
+    (0.5, 0.9, "#ff9f1c", "50 to 90%"),
+    (0.9, 1, "#1b7837", "over 90%"),
+)
 _SURVEYED, _BEYOND = 50_000, 1e30
 _STATUSES = {SEAM: "white", **dict.fromkeys(ABSENT, _LINE)}
 
 
-def _marker(color: str, size: float) -> QgsMarkerSymbol:
-    look = {"color": color, "outline_color": _LINE, "outline_width": size / 8, "size": size}
+def _marker(color: str, size: float, name: str = "circle") -> QgsMarkerSymbol:
+    look = {
+        "name": name,
+        "color": color,
+        "outline_color": _LINE,
+        "outline_width": size / 8,
+        "size": size,
+    }
     return certain(QgsMarkerSymbol.createSimple({key: str(one) for key, one in look.items()}))
 
 
@@ -98,13 +113,26 @@ def _by_value(layer: QgsVectorLayer, field: str, size: float, is_signed: bool) -
     layer.setRenderer(QgsGraduatedSymbolRenderer(QgsExpression.quotedColumnRef(field), ranges))
 
 
+def _label(layer: QgsVectorLayer, expression: str) -> None:
+    settings, look, halo = QgsPalLayerSettings(), QgsTextFormat(), QgsTextBufferSettings()
+    halo.setEnabled(True)
+    look.setBuffer(halo)
+    settings.fieldName, settings.isExpression = expression, True
+    settings.setFormat(look)
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
+    layer.setLabelsEnabled(True)
+
+
 def _style_points(layer: QgsVectorLayer, own: Sequence[str]) -> None:
     size = float(np.clip(25 / np.sqrt(max(layer.featureCount(), 1)), 0.8, 2.4))
     errors = [name for name in own if name.endswith("_error")]
     measures = [
         name for name in own if name == "weight" or "distance" in name or name.endswith("_variance")
     ]
-    if "outlier" in own:
+    if "rank" in own:
+        layer.setRenderer(QgsSingleSymbolRenderer(_marker(_ALERT, 3.2, "triangle")))
+        _label(layer, "rank")
+    elif "outlier" in own:
         usual, flagged = _marker("white", size), _marker(_ALERT, 1.4 * size)
         _by_code(layer, "outlier", [(0, usual, tr("Usual")), (1, flagged, tr("Outlier"))])
     elif "status" in own and "thickness" in own:
@@ -133,6 +161,13 @@ def style_vector(layer: QgsVectorLayer, own: Sequence[str] = ()) -> None:
         )
     elif shape == stubs.LINE_GEOMETRY:
         layer.setRenderer(QgsSingleSymbolRenderer(_line(_LINE)))
+    elif shape == stubs.POLYGON_GEOMETRY and "probability" in own:
+        ranges = [
+            QgsRendererRange(low, high, _outline(color, 0.8), text)
+            for low, high, color, text in _CHANCES
+        ]
+        layer.setRenderer(QgsGraduatedSymbolRenderer("probability", ranges))
+        _label(layer, "round(100 * probability) || '%'")
     elif shape == stubs.POLYGON_GEOMETRY and "code" in own:
         classes = CATEGORIES["class"].items()
         _by_code(layer, "code", [(code, _outline(color), name) for code, (name, color) in classes])

@@ -116,7 +116,7 @@ def add_to_group(
 
     Ticking one map unticks the others. nests_maps gives them a group of their own for that.
     """
-    suffix, kind = str(group.customProperty(SUFFIX, "")), _kind(layer)
+    suffix, kind = str(group.customProperty(SUFFIX) or ""), _kind(layer)
     layer.setCustomProperty(SUFFIX, suffix)
     layer.setName(layer.name() + suffix)
     known = certain(project.layerTreeRoot()).findLayer(layer.id())

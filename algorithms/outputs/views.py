@@ -55,7 +55,7 @@ class View:
 
 
 def suffix_of(layer: QgsMapLayer) -> str:
-    return str(layer.customProperty(SUFFIX, ""))
+    return str(layer.customProperty(SUFFIX) or "")
 
 
 def variables_of(layer: QgsMapLayer) -> list[str]:

@@ -4,14 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...engine.core.counting import slices
 from ...engine.core.errors import InputError
 from ...engine.core.wording import mass_unit, rounded
-from ...engine.resources.classification import QUALIFIED
+from ...engine.resources.classification import INDICATED, MEASURED, QUALIFIED
 from ...engine.resources.inventory import CLASS, TOTAL
 from ...engine.resources.statement import MEASURED_AND_INDICATED, ROWS
 from ...engine.tables.grades import with_unit
 from ...reports.charts.tonnage import tonnage_chart
 from ...reports.statement import bare_name
+from ..formats.stored import StoredStack
 from ..framework import parameters as p
 from ..framework.run import Run
 from ..inputs import rasters
@@ -25,6 +27,7 @@ _CURVES = [
     f"{name}_{statistic}" for name in ("ore", "grade") for statistic in ("mean", "q10", "q90")
 ]
 _CHART_ASPECT = 0.4
+_UNNAMED = "the grade"
 
 
 class ResourceSheet(printing.LayoutAlgorithm):
@@ -55,7 +58,7 @@ class ResourceSheet(printing.LayoutAlgorithm):
                 "VARIABLE",
                 "Name of the grade",
                 "For the chart, as in fixed carbon (%).",
-                "the grade",
+                _UNNAMED,
             ),
             *printing.page_parameters(),
         ]
@@ -70,7 +73,7 @@ class ResourceSheet(printing.LayoutAlgorithm):
             "".join(resources.texts("assumed")) if "assumed" in resources.fields.names() else ""
         )
         content = printing.content_of(
-            run, stack, stack.variables[:1], [(stack.cases[0], printing.chosen_level(run, stack))]
+            run, stack, stack.variables[:1], [(stack.cases[0], _level(run, stack))]
         )
         content = replace(
             content,
@@ -114,7 +117,7 @@ class ResourceSheet(printing.LayoutAlgorithm):
         add_chart(
             layout,
             boxes[1],
-            tonnage_chart({"": table}, run.text("VARIABLE"), "", contained=False),
+            tonnage_chart({"": table}, _grade(run, resources), "", contained=False),
             run.integer("DPI"),
         )
         add_label(
@@ -127,6 +130,25 @@ class ResourceSheet(printing.LayoutAlgorithm):
         )
         add_table(layout, boxes[3], header, rows, 8.5 * zoom)
         publisher.publish(layout)
+
+
+def _level(run: Run, stack: StoredStack) -> int:
+    """Unless one is chosen, the bench with most Measured and Indicated blocks."""
+    grid = stack.grid
+    counts = [
+        int(np.isin(stack.read([0], bench), (MEASURED, INDICATED)).sum())
+        for bench in slices(grid.size, grid.plane)
+    ]
+    is_own = max(counts) and not run.given("ELEVATION")
+    return int(np.argmax(counts)) if is_own else printing.chosen_level(run, stack)
+
+
+def _grade(run: Run, resources: Features, is_stated: bool = False) -> str:
+    """Its name. The statement has its own unit, and the curves have the variable's."""
+    if not resources.has("unit") or (run.text("VARIABLE") != _UNNAMED and not is_stated):
+        return run.text("VARIABLE")
+    name = resources.texts("variable")[0]
+    return with_unit(bare_name(name), resources.texts("unit")[0]) if is_stated else name
 
 
 def _classes(resources: Features, curves: Features) -> list[tuple[str, np.ndarray]]:
@@ -167,8 +189,6 @@ def _classes(resources: Features, curves: Features) -> list[tuple[str, np.ndarra
 def _table(run: Run, resources: Features, curves: Features) -> tuple[list[str], list[list[str]]]:
     rows = _classes(resources, curves)
     size, mass = mass_unit(max((float(row[0]) for _, row in rows), default=0))
-    grade = run.text("VARIABLE")
-    if resources.has("unit"):
-        grade = with_unit(bare_name(resources.texts("variable")[0]), resources.texts("unit")[0])
+    grade = _grade(run, resources, is_stated=True)
     texts = [[name, *map(rounded, row / [size, size, size, 1])] for name, row in rows]
     return ["Class", f"Mean tonnes ({mass})", "P10", "P90", f"Mean of {grade}"], texts

@@ -226,7 +226,8 @@ def _by_holes(
         holes, list((stack.record.models or {}).values()), kind == _SPACING
     )
     typed = _typed(run, kind)
-    limits = [typed[max(at, first)] or float(usual[max(at, first)]) for at in range(3)]
+    limits = rules.settled_limits(typed, usual)
+    limits = [limits[max(at, first)] for at in range(3)]
     counts = [run.integer(f"{_CLASSES[max(at, first)]}_HOLES") for at in range(3)]
     if not all(typed[first:]):
         run.progress.warn(

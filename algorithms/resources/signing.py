@@ -121,7 +121,9 @@ def add_appendix(run: Run, report: Report, stack: StoredStack, variable: str) ->
     else:
         (layer, samples, warnings), quiet = reread_behind(run, stack), run.progress.muted()
         samples = Modeling(models=stack.record.models).cut(samples, quiet)
-        appendix.add_method(report, stack, [*_described(layer, samples), *warnings])
+        for text in warnings:
+            run.progress.warn(text)
+        appendix.add_method(report, stack, _described(layer, samples))
         found = compare_with_nearest(stack.only(samples.names), samples, quiet)
         appendix.add_comparison(report, found, samples, variable)
     appendix.add_history(report, [in_words(step) for step in stack.record.history], stack.record)

@@ -13,6 +13,7 @@ from ..core.compute import Compute
 from ..core.errors import InputError
 from ..geology.air import question_air
 from ..geology.blocks import block_model, bounds_of_solids, limited
+from ..planning.drilling import bounded_area, drilled_area
 from ..population.intake import SampleTable
 from ..space.coverage import footprint, near_samples
 from ..space.grid import (
@@ -23,6 +24,7 @@ from ..space.grid import (
     grid_over,
     refuse_oversize,
 )
+from ..space.samples import Samples
 from ..tables.jsonfile import read_file
 from .call import Call
 
@@ -38,7 +40,7 @@ def grid_for(
     compute: Compute,
 ) -> Grid:
     samples, geology = source.samples, call.geology
-    points, rings = samples.coordinates, [] if boundary is None else _polygons(boundary)
+    points, rings = samples.coordinates, [] if boundary is None else polygons_of(boundary)
     if grid is None:
         if cell_size is not None and cell_size < 0:
             raise InputError("The cell size must be above zero.")
@@ -69,7 +71,7 @@ def grid_for(
     grid = replace(grid, meters=samples.meters or grid.meters)
     call.record.meters = grid.meters
     if rings:
-        grid = grid.restricted(np.any([_inside(grid, polygon) for polygon in rings], axis=0))
+        grid = grid.restricted(columns_within(grid, rings))
     if grid.dz is None and (geology.top or geology.bottom):
         raise InputError("Surfaces limit a block model. Give three coordinates and a block_height.")
     grid = near_samples(limited(grid, geology, call.progress), points, max_distance, call.progress)
@@ -84,20 +86,20 @@ def _bounds(polygons: list[list[np.ndarray]]) -> tuple[float, float, float, floa
     return west, south, east, north
 
 
-def _polygons(shape: Any) -> list[list[np.ndarray]]:
+def polygons_of(shape: Any) -> list[list[np.ndarray]]:
     """Each polygon as its (vertices, 2) rings."""
     if isinstance(shape, (str, Path)):
-        return read_file(shape, "boundary", _polygons)
+        return read_file(shape, "boundary", polygons_of)
     shape = getattr(shape, "__geo_interface__", shape)
     try:
         if not isinstance(shape, Mapping):
             found = [[shape]]
         elif "features" in shape:
             return [
-                one for feature in shape["features"] for one in _polygons(feature["geometry"])
-            ] or _polygons({})
+                one for feature in shape["features"] for one in polygons_of(feature["geometry"])
+            ] or polygons_of({})
         elif "geometry" in shape:
-            return _polygons(shape["geometry"])
+            return polygons_of(shape["geometry"])
         else:
             found = {"Polygon": [shape["coordinates"]], "MultiPolygon": shape["coordinates"]}[
                 shape["type"]
@@ -112,6 +114,27 @@ def _polygons(shape: Any) -> list[list[np.ndarray]]:
             "A boundary is polygons: GeoJSON, a shapely shape, or the (n, 2) vertices of one."
         )
     return polygons
+
+
+def columns_within(grid: Grid, polygons: list[list[np.ndarray]]) -> np.ndarray:
+    return np.asarray(np.any([_inside(grid, polygon) for polygon in polygons], axis=0))
+
+
+def area_of(polygons: list[list[np.ndarray]]) -> float:
+    def enclosed(ring: np.ndarray) -> float:
+        x, y = (ring - ring[0]).T
+        return abs(float(x @ np.roll(y, -1) - y @ np.roll(x, -1))) / 2
+
+    return sum(enclosed(rings[0]) - sum(map(enclosed, rings[1:])) for rings in polygons)
+
+
+def area_for(call: Call, samples: Samples, boundary: object) -> Grid:
+    """A map of the boundary, or else of the drilled area."""
+    if boundary is None:
+        return drilled_area(samples)
+    polygons = polygons_of(boundary)
+    grid = grid_over(_bounds(polygons), None)
+    return bounded_area(grid, columns_within(grid, polygons), samples, call.progress)
 
 
 def _inside(grid: Grid, rings: list[np.ndarray]) -> np.ndarray:

@@ -11,6 +11,7 @@ from ..composition.coal import stated_basis
 from ..composition.preparation import REST_RULES, Preparation
 from ..composition.totals import TOTALS, fills
 from ..core.errors import InputError
+from ..core.progress import QUIET
 from ..covariance.modelfile import Models, is_first_release, models_from_document, read_models
 from ..geology.situating import measured, situated
 from ..population.depth import Flattening
@@ -137,3 +138,23 @@ def is_closed(samples: Samples) -> bool:
     """Whether the complete rows of plain fields add up to a usual total."""
     sums = samples.values[samples.sampled.all(axis=1)].sum(axis=1)
     return len(samples.names) > 1 and len(sums) > 0 and any(fills(sums, one) for one in TOTALS)
+
+
+def read_either(
+    call: Call,
+    frame: pd.DataFrame,
+    fields: str | Sequence[str],
+    coordinates: Sequence[str],
+    rules: DataRules,
+    composition: bool | None,
+    total: float | None,
+    sbp: str,
+) -> SampleTable:
+    """The columns as parts or as plain fields, decided by their sums if composition is None."""
+    if composition is None:
+        quiet = Call("", {"progress": QUIET.muted()})
+        plain = read_samples(quiet, frame, fields, coordinates, rules, False).samples
+        composition = bool(total or sbp or is_closed(plain))
+        kind = "the parts of a whole" if composition else "plain fields"
+        call.progress.note(f"The columns were taken as {kind}.")
+    return read_samples(call, frame, fields, coordinates, rules, composition, total)

@@ -5,24 +5,16 @@ from __future__ import annotations
 import json
 from typing import TYPE_CHECKING
 
-from ..core.errors import InputError
 from ..core.progress import Progress
-from ..core.wording import listed
 from ..resources.assumptions import (
-    Weighing,
-    deposit_of,
-    own_mass_variable,
     support_sentence,
     warn_of_footprint,
 )
 from ..resources.cutoffs import checked_cutoffs, curve_cutoffs
 from ..resources.gradetonnage import domain_table, tonnage_curves
-from ..resources.lengths import map_meters, thickness_meters
-from ..resources.pairing import Pairing
-from ..space.stack import Stack
 from ..tables.limits import Limit, typed_limits
-from ..tables.units import typed_length_unit
 from .call import Call, numbers_of, one_of
+from .masses import Masses, begin_from
 from .result import Result
 
 if TYPE_CHECKING:
@@ -78,26 +70,12 @@ def grade_tonnage(
     with Call("grade_tonnage", locals()) as call:
         import pandas as pd
 
-        if not isinstance(result, Result):
-            raise InputError("Tonnes need the Result of a simulation or an estimate on a grid.")
-        name, call.record = result.variable(variable), result.record.inherited()
+        name = begin_from(call, result).variable(variable)
         above = one_of("keep", keep, ("above", "below")) == "above"
-        if result.grid.dz and thickness is not None:
-            call.progress.warn(
-                "A block model's tonnes come from its block height, so thickness is not used."
-            )
-        pairing, tell = Pairing(result, call.progress), call.progress
-        heights = result.grid.dz or _on_cells("thickness", thickness, result, pairing, tell)
-        given = typed_length_unit("length_unit", length_unit)
-        meters = map_meters(result, given, heights, 'pass length_unit="m" or "ft"', tell)
-        upward = thickness_meters(
-            typed_length_unit("thickness_unit", thickness_unit), heights, meters, tell
-        )
-        how = Weighing(
-            heights, _on_cells("density", density, result, pairing, tell), meters, upward, total
-        )
-        deposit = deposit_of(result, name, how, tell)
-        limits = checked_cutoffs(result, name, _limits(cutoffs, tell), deposit.whole, tell)
+        tell = call.progress
+        masses = Masses(thickness, density, length_unit, thickness_unit, total)
+        deposit = masses.deposit(result, name, tell)
+        limits = checked_cutoffs(result, name, limits_of(cutoffs, tell), deposit.whole, tell)
         curves = tonnage_curves(
             deposit, name, curve_cutoffs(result, name, limits), above, call.progress
         )
@@ -117,40 +95,9 @@ def grade_tonnage(
         )
 
 
-def _limits(cutoffs: ArrayLike | str | None, progress: Progress) -> list[Limit]:
+def limits_of(cutoffs: ArrayLike | str | None, progress: Progress) -> list[Limit]:
     if isinstance(cutoffs, (list, tuple)) and any(isinstance(one, str) for one in cutoffs):
         cutoffs = ";".join(map(str, cutoffs))
     if isinstance(cutoffs, str):
         return typed_limits(cutoffs, "cutoffs", progress)
     return [Limit(one) for one in numbers_of("cutoffs", cutoffs)]
-
-
-def _on_cells(
-    name: str,
-    value: float | str | Result | None,
-    grades: Result,
-    pairing: Pairing,
-    progress: Progress,
-) -> float | Stack:
-    if value is None or isinstance(value, str) or value is grades:
-        typed = value if isinstance(value, str) else ""
-        own, value = own_mass_variable(grades, name, typed, progress), None
-        if own is not None:
-            return own
-    if not isinstance(value, Result):
-        numbers = numbers_of(name, value)
-        if len(numbers) != 1 or numbers[0] <= 0:
-            raise InputError(
-                f"Tonnes need a {name}. Give a number above zero, a variable or a Result."
-            )
-        return numbers[0]
-    if len(value.variables) > 1 or value.part_of:
-        raise InputError(
-            f"The {name} holds {listed(value.variables)}. Give a Result of the {name} alone."
-        )
-    difference = (grades.grid if value.grid.dz else grades.grid.in_plan()).difference(value.grid)
-    if difference:
-        raise InputError(
-            f"The {name} is on another grid: {difference}. Make it with grid=result.grid."
-        )
-    return value.seen_as(pairing.independent(value))

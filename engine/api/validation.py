@@ -8,10 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..core.compute import DEFAULT_COMPUTE, Compute
-from ..core.progress import QUIET, Progress
+from ..core.progress import Progress
 from ..core.wording import figure
 from ..kriging.search import Search
-from ..population.intake import SampleTable
 from ..results.record import Record
 from ..simulation.sequential import DEFAULT_SEED, SimulationOptions
 from ..validation import backtest
@@ -26,7 +25,7 @@ from ..validation.crossvalidation import (
 from .call import Call, one_of
 from .kriging import kriging_options
 from .result import Explained, FittedModel, Inputs
-from .samples import DataRules, ModelSource, is_closed, read_samples, rules_of
+from .samples import ModelSource, read_either, rules_of
 from .tables import FrameTable
 from .variography import Caps, modeling, populations_of
 
@@ -114,7 +113,7 @@ def cross_validate(
     """
     with Call("cross_validate", locals()) as call:
         how, options = rules_of(rules, model), kriging_options(method, neighbors)
-        source = _either(call, frame, fields, coordinates, how, composition, total, sbp)
+        source = read_either(call, frame, fields, coordinates, how, composition, total, sbp)
         groups = folds_for(
             source.samples, one_of("scheme", scheme, SCHEMES), folds, seed, call.progress
         )
@@ -206,7 +205,7 @@ def back_test(
     """
     with Call("back_test", locals()) as call:
         how, options = rules_of(rules), SimulationOptions(realizations, seed, Search(neighbors))
-        source = _either(call, frame, fields, coordinates, how, composition, total, sbp)
+        source = read_either(call, frame, fields, coordinates, how, composition, total, sbp)
         modeled = modeling(call, source, None, transform, sbp, how, caps, parameter_uncertainty)
         chosen = one_of("grouping", grouping, backtest.GROUPINGS)
         found = backtest.back_test(
@@ -215,23 +214,3 @@ def back_test(
         for verdict in found.verdicts():
             verdict.tell(call.progress)
         return BackTestResult(found, call.finished())
-
-
-def _either(
-    call: Call,
-    frame: pd.DataFrame,
-    fields: str | Sequence[str],
-    coordinates: Sequence[str],
-    rules: DataRules,
-    composition: bool | None,
-    total: float | None,
-    sbp: str,
-) -> SampleTable:
-    """The columns as parts or as plain fields, decided by their sums if composition is None."""
-    if composition is None:
-        quiet = Call("", {"progress": QUIET.muted()})
-        plain = read_samples(quiet, frame, fields, coordinates, rules, False).samples
-        composition = bool(total or sbp or is_closed(plain))
-        kind = "the parts of a whole" if composition else "plain fields"
-        call.progress.note(f"The columns were taken as {kind}.")
-    return read_samples(call, frame, fields, coordinates, rules, composition, total)

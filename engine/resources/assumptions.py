@@ -294,3 +294,36 @@ def question_coal_density(stack: RecordedStack, progress: Progress) -> None:
             "The density is not known to be in situ. An air-dried one is some percent too high: "
             'convert it with "Coal basis of a result".'
         )
+
+
+def relative_deposit(
+    stack: RecordedStack,
+    variable: str,
+    thickness: float | Stack,
+    density: float | Stack,
+    progress: Progress,
+) -> Deposit:
+    """For uses in which only ratios of tonnes count."""
+    how = Weighing(thickness, density, 1.0, 1.0, stack.units.total_of(variable) or 1.0)
+    return replace(deposit_of(stack, variable, how, progress.muted()), is_relative=True)
+
+
+def has_own_masses(stack: RecordedStack, has_thickness: bool) -> bool:
+    """Whether a density among its variables gives tonnes, with a thickness of its own or given."""
+    others = stack.also if stack.part_of else stack.variables
+    is_thick = has_thickness or stack.grid.dz or guess_column("thickness", others)
+    return bool(is_thick and guess_column("density", others))
+
+
+def weighing_sentence(deposit: Deposit) -> str:
+    varying = [
+        name for name in ("thickness", "density") if isinstance(getattr(deposit, name), Stack)
+    ]
+    return f"Cells weigh {'by their ' + ' and '.join(varying) if varying else 'alike'}."
+
+
+def tell_relative(stack: RecordedStack, deposit: Deposit, progress: Progress) -> None:
+    stack.record.repeat_warnings(progress)
+    progress.note(support_sentence(stack))
+    needs = "a density" if stack.grid.dz else "a thickness and a density"
+    progress.note(f"{weighing_sentence(deposit)} Amounts are relative, as tonnes need {needs}.")

@@ -28,7 +28,7 @@ CLASS_NAMES = {
     UNCLASSIFIED: "Unclassified",
 }
 FEWEST_REALIZATIONS = 20
-_NEAREST = 8
+NEAREST = 8
 _MOST_PANEL_SUMS = 50_000_000
 QUALIFIED = (
     "Classifying a mineral resource or reserve is the decision of a qualified person. This report "
@@ -36,28 +36,62 @@ QUALIFIED = (
 )
 
 
-def hole_spacing(holes: Samples) -> float:
-    """In plan, between the middles of the holes."""
+def hole_middles(holes: Samples) -> np.ndarray:
+    """(holes, 2) in plan."""
     numbers = holes.hole_numbers()
-    plan = np.column_stack(
+    return np.column_stack(
         [np.bincount(numbers, axis) / np.bincount(numbers) for axis in holes.coordinates[:, :2].T]
     )
-    return sample_spacing(plan)
+
+
+def hole_spacing(holes: Samples) -> float:
+    return sample_spacing(hole_middles(holes))
+
+
+def settled_limits(typed: Sequence[float | None], usual: np.ndarray) -> list[float]:
+    """Those left empty are the usual ones, but no wider or closer than the typed ones allow."""
+    return [
+        one
+        or float(
+            np.clip(
+                usual[at],
+                max(filter(None, typed[:at]), default=0),
+                min(filter(None, typed[at:]), default=np.inf),
+            )
+        )
+        for at, one in enumerate(typed)
+    ]
+
+
+class HoleDistances:
+    def __init__(self, kernels: Kernels, holes: Samples) -> None:
+        points = in_three_dimensions(holes.coordinates)
+        self._index = SampleIndex(kernels, points, np.arange(len(points)), holes.hole_numbers(), 1)
+
+    def squares(self, points: np.ndarray, count: int) -> np.ndarray:
+        """(points, count) ascending, to that many different holes."""
+        keys = empty_lists(len(points), count, None)
+        self._index.improve(in_three_dimensions(points), keys)
+        return np.where(locations_of(keys) >= 0, squared_distances_of(keys), np.inf)
+
+
+def meets_spacing(
+    total: np.ndarray, nearest: np.ndarray, spacing: float, count: int = NEAREST
+) -> np.ndarray:
+    """By the sum of the squared distances to count holes, and the least of them: see by_spacing."""
+    usual = 1.5 * count**2 / NEAREST * (1 + 1e-5)  # with fewer holes, the same density
+    return (total <= usual * spacing**2) & (nearest <= (0.75 * spacing) ** 2)
+
+
+def plan_range(model: Model) -> float:
+    """Of the longest structure, between its two horizontal ranges. Infinite if there is none."""
+    spatial = [one for one in model.structures if one.shape != "nugget"]
+    return max((float(np.sqrt(one.ranges[0] * one.ranges[1])) for one in spatial), default=np.inf)
 
 
 def default_limits(holes: Samples, models: Sequence[Model], of_spacing: bool) -> np.ndarray:
     """For measured, indicated and inferred: multiples of the hole spacing, capped by the range."""
-    ranges = [
-        max(
-            (
-                np.sqrt(one.ranges[0] * one.ranges[1])
-                for one in model.structures
-                if one.shape != "nugget"
-            ),
-            default=np.inf,
-        )
-        for model in models
-    ]
+    ranges = list(map(plan_range, models))
     spacings, thirds = ((1.2, 2.4, 4.8), (1, 2, 4)) if of_spacing else ((1.1, 1.5, 3), (1, 2, 3))
     found = np.minimum(
         hole_spacing(holes) * np.array(spacings), min(ranges, default=np.inf) * np.array(thirds) / 3
@@ -74,20 +108,16 @@ def _classified(
     progress: Progress,
 ) -> np.ndarray:
     """meets judges the (cells, most) squared distances to different holes, for a class."""
-    points = in_three_dimensions(holes.coordinates)
-    index = SampleIndex(kernels, points, np.arange(len(points)), holes.hole_numbers(), 1)
-    classes = np.full(grid.size, UNCLASSIFIED, np.int8)
+    distances, classes = HoleDistances(kernels, holes), np.full(grid.size, UNCLASSIFIED, np.int8)
     for window in progress.each(grid.windows(5000)):
         cells = window.start + grid.active_in(window)
-        keys = empty_lists(len(cells), most, None)
-        index.improve(in_three_dimensions(grid.centers(cells)), keys)
-        squares = np.where(locations_of(keys) >= 0, squared_distances_of(keys), np.inf)
+        squares = distances.squares(grid.centers(cells), most)
         for code in (INFERRED, INDICATED, MEASURED):
             classes[cells[meets(squares, code - 1)]] = code
     return classes
 
 
-def _require_growing(limits: Sequence[float], what: str) -> None:
+def require_growing(limits: Sequence[float], what: str) -> None:
     if list(limits) != sorted(limits):
         raise InputError(
             f"The {what} must grow from measured to indicated to inferred, but are "
@@ -104,7 +134,7 @@ def by_distance(
     progress: Progress,
 ) -> np.ndarray:
     """(cells,) the best class for which that many different holes lie within its distance."""
-    _require_growing(distances, "distances")
+    require_growing(distances, "distances")
 
     def meets(squares: np.ndarray, rank: int) -> np.ndarray:
         return squares[:, counts[rank] - 1] <= np.float32(distances[rank] ** 2)
@@ -121,15 +151,12 @@ def by_spacing(
     far: their mean squared distance is 1.5 s². The nearest hole must lie within 0.75 s as well, so
     that a cluster does not reach far beyond itself.
     """
-    _require_growing(spacings, "spacings")
-    count = min(_NEAREST, len(np.unique(holes.hole_numbers())))
-    usual = 1.5 * count / _NEAREST * (1 + 1e-5)  # with fewer holes, the same density
+    require_growing(spacings, "spacings")
+    count = min(NEAREST, len(np.unique(holes.hole_numbers())))
 
     def meets(squares: np.ndarray, rank: int) -> np.ndarray:
-        area, is_enough = spacings[rank] ** 2, count >= 3 - rank
-        return (
-            (squares.mean(axis=1) <= usual * area) & (squares[:, 0] <= 0.75**2 * area) & is_enough
-        )
+        is_enough = count >= 3 - rank
+        return meets_spacing(squares.sum(axis=1), squares[:, 0], spacings[rank], count) & is_enough
 
     return _classified(kernels, grid, holes, count, meets, progress)
 

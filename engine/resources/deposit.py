@@ -36,7 +36,7 @@ class Deposit:
 
     thickness: in thickness_meters; in a block model it only serves conditions. density: t/m³.
     meters: the length of a map unit. whole: what a grade is a share of, such as 100. units: those
-    that tables give the grades in.
+    that tables give the grades in. is_relative: masses are only weights, and no tonnes.
     """
 
     grades: Stack
@@ -46,6 +46,7 @@ class Deposit:
     meters: float = 1.0
     thickness_meters: float = 1.0
     units: GradeUnits = field(default_factory=GradeUnits)
+    is_relative: bool = False
 
     @property
     def count(self) -> int:

@@ -98,3 +98,7 @@ def label(axes: Axes, title: object = "", x: object = "", y: object = "") -> Non
 
 def legend(axes: Axes) -> None:
     axes.legend(fontsize=7.5, frameon=False)
+
+
+def lone_panel(figure: Figure) -> Axes:
+    return add_axes(figure, arrange(figure, 1, 1)[0])

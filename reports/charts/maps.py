@@ -86,7 +86,7 @@ def draw_band(
     stack, grid = held.in_own_units(), held.grid
     band, (values, level) = stack.bands[number], survey(stack, [number])
     unit, noise = look.unit or stack.unit(band), speckle(stack, band, level)
-    scale = scale_for(band, values, unit, look.center, stack.grid.zones, noise)
+    scale = scale_for(band, values, unit, look.center, stack.grid.zones, noise, look.is_whole)
     step = 1 + max(grid.rows, grid.columns) // _MOST_PIXELS
     plane = stack.read([number], slice(level * grid.plane, (level + 1) * grid.plane))
     image = frame.imshow(

@@ -19,13 +19,15 @@ from qgis.core import (
 from standalone import ROOT
 
 from codasim.engine import InputError
+from codasim.engine.core.progress import QUIET, Journal
 from codasim.study import plan
 from codasim.study.choices import STEPS, Setting, entered_number
 from codasim.study.file import new_study, open_study
 from codasim.study.layers import own_layers, show_study
 from codasim.study.modeler import save_as_model
 from codasim.study.offers import take_obvious
-from codasim.study.running import update
+from codasim.study.outlooks import OUTLOOKS
+from codasim.study.running import Start, update
 from codasim.study.sources import take
 from codasim.study.status import Status
 from codasim.ui.examples import add_example_layers
@@ -60,7 +62,7 @@ def onupi(folder, **settings):
 
 
 def states(study):
-    return "".join(Status(study).state(step)[0] for step in STEPS)
+    return "".join(Status(study).state(step)[0] for step in STEPS[:-1])
 
 
 def stamps(study):
@@ -251,3 +253,30 @@ def test_typed_numbers():
     for text in ("1,250", "ten", "-1", "nan", "1 000"):
         with pytest.raises(InputError, match="Cell size"):
             entered_number(setting, text)
+
+
+@pytest.mark.parametrize("kind", ["samples", "seam"])
+def test_each_question_is_answered_as_in_the_toolbox_and_its_answer_is_kept(kind, tmp_path):
+    study = onupi(tmp_path, KIND=kind, CRS="EPSG:32632", REALIZATIONS=10)
+    study.settings.update(PANEL=100, SPACINGS="30, 120", COUNT=3, LIMITS="ash <= 9", ONLY_ORE=False)
+    take(study, "POLYGONS", project.mapLayersByName("Onupi boundary")[0])
+    update(study, project, "simulate")
+    assert Status(study).state("plan") == "unused"
+    for question in ("drillspacing", "nextholes", "blendrisk"):
+        study.settings["QUESTION"] = question
+        start = Start(Status(study), Status(study).tasks[question], project)
+        start.record(start.work(Journal(QUIET)))
+        assert OUTLOOKS["plan"](Status(study), QUIET).text
+    assert (rows(str(study.result("drillspacing"))).tonnes_precision > 0).all()
+    thickness = (
+        {"THICKNESS_RASTER": str(study.result("seam", "SIMULATED"))} if kind == "seam" else {}
+    )
+    given = {"INPUT": str(study.result("simulate")), "DENSITY": 1.3, **thickness}
+    polygons = project.mapLayersByName("Onupi boundary")[0]
+    direct = run("blendrisk", **given, POLYGONS=polygons, CONDITIONS="ash <= 9")["OUTPUT"]
+    assert rows(str(study.result("blendrisk"))).tonnes_mean[0] == rows(direct).tonnes_mean[0] > 1e5
+    study.settings["QUESTION"] = "nextholes"
+    show_study(Status(study), project)
+    layers = own_layers(study, project)
+    assert Status(study).state("plan") == "current" and "contract risk" not in layers
+    assert layers["next holes"].featureCount() == 3 and layers["hole value"].isValid()

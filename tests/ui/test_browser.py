@@ -7,15 +7,27 @@ from qgis.core import (
     QgsRasterLayer,
     QgsSettings,
 )
-from qgis.gui import QgsMapCanvas
+from qgis.gui import QgsMapCanvas, QgsMapMouseEvent
+from qgis.PyQt.QtCore import QEvent, QPoint, Qt
 
 from codasim.algorithms.framework.settings import stored_compute
+from codasim.ui import blending
 from codasim.ui.browser import RealizationBrowser
 from codasim.ui.settings_dialog import SettingsDialog
 from codasim.ui.switcher import PartSwitcher
 from support.data import PARTS
 from support.rewriting import grades
-from support.toolbox import bands, layer_of, onupi_layer, processing, run, simulate_onupi, values_at
+from support.toolbox import (
+    bands,
+    boxes,
+    layer_of,
+    onupi_layer,
+    processing,
+    rows,
+    run,
+    simulate_onupi,
+    values_at,
+)
 
 
 @pytest.fixture
@@ -185,3 +197,44 @@ def test_settings_reach_the_algorithms(qtbot):
         assert "Simulating with numpy on 1 thread" in simulate_onupi().log
     finally:
         QgsSettings().remove("codasim")
+
+
+@pytest.mark.parametrize("most_bytes", [10**9, 0])
+def test_a_polygon_is_blended_as_it_is_drawn_and_dragged(
+    browse, qtbot, settle, monkeypatch, most_bytes
+):
+    monkeypatch.setattr(blending, "MOST_BYTES", most_bytes)
+    path = simulate_onupi(REALIZATIONS=10, ALSO=["thickness"])["OUTPUT"]
+    browser, layer = browse(path)
+    panel, canvas = browser.blend, browser.blend.tool.canvas()
+    canvas.setDestinationCrs(layer.crs())
+    canvas.setExtent(layer.extent())
+
+    def mouse(action, x, y, button=Qt.MouseButton.LeftButton):
+        event = QgsMapMouseEvent(canvas, QEvent.Type.MouseMove, QPoint(0, 0), button)
+        event.setMapPoint(QgsPointXY(x, y))
+        getattr(panel.tool, f"canvas{action}Event")(event)
+        qtbot.wait(5)
+        settle(panel.worker)
+
+    def direct(*bounds):
+        given = {"INPUT": path, "POLYGONS": boxes(bounds), "CONDITIONS": "ash <= 9; moisture < 14"}
+        table = rows(run("blendrisk", **given)["OUTPUT"])
+        return pytest.approx(table[["probability", "blend1_mean"]].iloc[0].tolist(), rel=1e-5)
+
+    def shown():
+        return [panel.risk.columns()[name][0] for name in ("probability", "blend1_mean")]
+
+    qtbot.keyClicks(panel.limits, "ash <= 9; moisture < 14\r")
+    for corner in ((362600, 823900), (362800, 823900), (362800, 824100), (362600, 824100)):
+        mouse("Press", *corner)
+    mouse("Press", 0, 0, Qt.MouseButton.RightButton)
+    assert shown() == direct(362600, 823900, 362800, 824100) and "thickness" in panel.text.text()
+    mouse("Press", 362700, 824000)
+    mouse("Move", 362750, 824100)
+    assert shown() == direct(362650, 824000, 362850, 824200)
+    mouse("Move", 300000, 824100)
+    assert "no cell" in panel.text.text()
+    qtbot.keyClicks(panel.limits, "; tin < 1\r")
+    settle(panel.worker)
+    assert "tin" in panel.status.text() and panel.risk is None

@@ -4,9 +4,11 @@ from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QLineEdit
 
+from codasim.engine.core.progress import QUIET, Journal
 from codasim.engine.covariance.modelfile import read_models
 from codasim.study.file import open_study
 from codasim.study.layers import group_of
+from codasim.study.running import Start
 from codasim.ui.workbench.dock import Workbench
 
 
@@ -94,3 +96,18 @@ def test_the_edited_model_is_the_one_that_is_used(page, settle):
     editor.use_button.click()
     inputs = page.status.parameters(page.status.tasks["simulate"])
     assert read_models(inputs["MODEL"])[None].structures[-1].ranges[0] == 777
+
+
+def test_the_spacings_that_were_found_become_those_of_the_classes(page, qtbot, settle):
+    page.study.settings.update(QUESTION="drillspacing", PANEL=100, SPACINGS="10, 40, 160")
+    page.show_step("plan")
+    assert not page.adopt_button.isVisible()
+    start = Start(page.status, page.status.tasks["drillspacing"], QgsProject.instance())
+    start.record(start.work(Journal(QUIET)))
+    page.refresh()
+    page.adopt_button.click()
+    qtbot.wait(20)
+    settle(page.results.worker)
+    found = page.study.found("drillspacing")["MEASURED_SPACING"]
+    assert open_study(page.study.folder).settings["MEASURED_SPACING"] == found
+    assert f"{found:g} m" in page.results.text.text() and not page.adopt_button.isEnabled()

@@ -26,7 +26,8 @@ from ...algorithms.outputs.layouts.outdated import belongs_to_layout
 from ...engine.core.errors import CodasimError
 from ...engine.core.wording import listed
 from ...engine.covariance.modelfile import Models
-from ...study.choices import DATA, MODEL, PRINT, SAMPLES, SOURCE, STEPS, Setting
+from ...study.answers import class_spacings
+from ...study.choices import DATA, MODEL, PLAN, RESOURCES, SAMPLES, SOURCE, STEPS, TONNES, Setting
 from ...study.file import Study, file_name
 from ...study.layers import mark_group, own_layers, show_study
 from ...study.modeler import save_as_model
@@ -60,13 +61,14 @@ class StudyPage(QWidget):
         self.steps, self.form, self.results = StepBar(), Form(), Results()
         self.notice, self.bar, self.updater = Message(), QProgressBar(), Updater(self)
         self.edit_button = button(tr("Edit the variograms…"), self.edit_model)
+        self.adopt_button = button(tr("Use these spacings for the classes"), self.adopt_spacings)
         self.step_button = button(
             tr("Run to here"),
             lambda: self.run(self.step),
             tr("Update this step and those before it"),
         )
         self.all_button = button(
-            tr("Update all"), lambda: self.run(PRINT), tr("Run every step that is out of date")
+            tr("Update all"), lambda: self.run(PLAN), tr("Run every step that is out of date")
         )
         self.stop_button = button(tr("Cancel"), self.updater.stop)
         self._soon, self._zoom, self._watch = QTimer(self), QTimer(self), QTimer(self)
@@ -107,7 +109,7 @@ class StudyPage(QWidget):
         body = QWidget()
         column = QVBoxLayout(body)
         column.setContentsMargins(0, 0, 2, 0)
-        for widget in (self.form, self.edit_button):
+        for widget in (self.form, self.edit_button, self.adopt_button):
             column.addWidget(widget)
         column.addWidget(self.results, 1)
         self._scroll = scrolled(body)
@@ -135,6 +137,9 @@ class StudyPage(QWidget):
         self.notice.say(*self._notice(states[self.step]))
         self.edit_button.setVisible(self.step == MODEL)
         self.edit_button.setEnabled("samples" in status.current)
+        spacings = class_spacings(status) if status.choices["AIM"] == TONNES else {}
+        self.adopt_button.setVisible(self.step == PLAN and bool(spacings))
+        self.adopt_button.setEnabled(not spacings.items() <= self.study.settings.items())
         for one in (self.step_button, self.all_button):
             one.setVisible(not busy)
         self.bar.setVisible(busy)
@@ -164,7 +169,9 @@ class StudyPage(QWidget):
                 listed(one.label for one in self.status.choices.lacking(self.step))
             ),
             STALE: tr("This step is out of date. Run it to see its results."),
-            UNUSED: tr("The study's aim is maps only. Change that in the data step."),
+            UNUSED: tr("Choose a question, once the data step is done.")
+            if self.step == PLAN
+            else tr("The study's aim is maps only. Change that in the data step."),
             NEW: ""
             if self.status.choices.settings[self.step]
             else tr("Finish the data step first."),
@@ -191,6 +198,11 @@ class StudyPage(QWidget):
         except CodasimError as error:
             self._errors[self.step] = str(error)
         self._soon.start(0)  # the control is still at work, and must outlive this call
+
+    def adopt_spacings(self) -> None:
+        settings = {one.key: one for one in self.status.choices.settings[RESOURCES]}
+        for key, spacing in class_spacings(self.status).items():
+            self.choose(settings[key], spacing)
 
     def _after_choice(self) -> None:
         """Samples are read at once, since their fields are needed for every other setting."""

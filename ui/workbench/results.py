@@ -12,7 +12,8 @@ from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from ...algorithms.framework.translation import tr
-from ...study.outlooks import OUTLOOKS, Outlook
+from ...study.outlook import Outlook
+from ...study.outlooks import OUTLOOKS
 from ...study.status import CURRENT, Status
 from ..background import Worker
 from ..chart import Chart

@@ -22,6 +22,7 @@ def step_title(step: str) -> str:
         tr("Check"),
         tr("Resources"),
         tr("Print"),
+        tr("Plan"),
     )
     return titles[STEPS.index(step)]
 
@@ -34,7 +35,7 @@ def _look(state: str) -> tuple[str, str, str]:
         STALE: ("↻", "#7b61c4", tr("Out of date")),
         NEW: ("", "#9aa5ad", tr("Not run yet")),
         LACKING: ("?", "#1f78b4", tr("Needs a setting")),
-        UNUSED: ("–", "#9aa5ad", tr("Not needed for maps")),
+        UNUSED: ("–", "#9aa5ad", tr("Not in use")),
         FAILED: ("×", "#c62828", tr("Failed")),
         RUNNING: ("…", "#21918c", tr("Running")),
     }[state]

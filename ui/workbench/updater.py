@@ -10,7 +10,7 @@ from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 from ...algorithms.framework.stubs import certain
 from ...engine.core.errors import CodasimError
 from ...engine.core.progress import QUIET, Journal
-from ...study.choices import DATA, PRINT
+from ...study.choices import DATA, PLAN
 from ...study.file import Done, Study
 from ...study.running import Start, next_start
 from ..background import Worker
@@ -31,7 +31,7 @@ class Updater(QObject):
         self._study: Study | None = None
         self._start: Start | None = None
         self._done: Done | None = None
-        self._until, self._is_stopping = PRINT, False
+        self._until, self._is_stopping = PLAN, False
         self._soon = QTimer(self)
         self._soon.setSingleShot(True)
         self._soon.timeout.connect(self._next)
