@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import sys
+from functools import partial
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from jobs import NEIGHBORS, NUGGET, SPHERICAL, THIRD, THIRD_RANGE, Job
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "scripts"))
@@ -13,7 +15,7 @@ from standalone import import_checkout, start_qgis
 
 import_checkout()
 
-from codasim.engine import Compute, Grid, Progress  # noqa: E402
+from codasim.engine import Compute, Grid, Progress, cokrige, cosimulate  # noqa: E402
 from codasim.engine.covariance.model import Model, Structure  # noqa: E402
 from codasim.engine.covariance.modelfile import models_to_document  # noqa: E402
 from codasim.engine.estimation.estimator import Estimator  # noqa: E402
@@ -56,6 +58,14 @@ def engine(job: Job, samples: np.ndarray, compute: Compute):
         return from_the_south(job, stream.collect().array)
 
     return work
+
+
+def with_defaults(job: Job, samples: np.ndarray):
+    """As a user gets it: declustered, transformed and fitted, and with the model's uncertainty."""
+    frame = pd.DataFrame(samples, columns=list("xyabc"))
+    grid = Grid(0, job.rows * job.cell, job.cell, job.cell, job.columns, job.rows)
+    method = partial(cosimulate, realizations=job.realizations) if job.realizations else cokrige
+    return lambda: method(frame, list("abc"), grid=grid, progress=Progress()).array
 
 
 def inside_qgis(job: Job, folder: Path):

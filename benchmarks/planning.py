@@ -24,6 +24,7 @@ from codasim import engine  # noqa: E402
 
 QUICK = {"compute": engine.Compute(threads=1), "length_unit": "m"}
 RANDOM_CAMPAIGNS = 4
+CAMPAIGNS = ("Ranked", "Farthest place", "Best coverage", "Random")
 
 
 def sampled(fields: dict[str, np.ndarray], cells: np.ndarray) -> pd.DataFrame:
@@ -107,10 +108,14 @@ def campaigns(result, variable, cutoff, present, places, count, generator):
     return [ranked.to_numpy(), *gaps, *by_chance]
 
 
+def _avoided(losses: np.ndarray) -> np.ndarray:
+    """(trials, CAMPAIGNS) shares, from (trials, 1 + campaigns) with the loss before them first."""
+    shares = 1 - losses[:, 1:] / losses[:, :1]
+    return np.column_stack([shares[:, :3], shares[:, 3:].mean(axis=1)])
+
+
 def print_ratios(title: str, losses: np.ndarray) -> None:
-    """losses is (trials, 1 + campaigns), with that before any new hole first."""
-    avoided = 1 - losses[:, 1:] / losses[:, :1]
-    avoided = np.column_stack([avoided[:, :3], avoided[:, 3:].mean(axis=1)])
+    avoided = _avoided(losses)
     again = avoided[np.random.default_rng(0).integers(len(avoided), size=(2000, len(avoided)))]
     means, others = avoided.mean(axis=0), again.mean(axis=1)
     low, high = np.quantile(others[:, :1] / others[:, 1:], [0.05, 0.95], axis=0)
@@ -164,7 +169,10 @@ def windarling(path: str, trials: int = 30) -> None:
         results = [before, *(drilling(pd.concat([start, offered.iloc[rows]])) for rows in chosen)]
         estimates = (one.values()[:, 0, cells].mean(axis=0) for one in results)
         losses.append([misclassified(one, judges["Fe"].to_numpy(), cutoff) for one in estimates])
-    print_ratios("Windarling", np.array(losses))
+    avoided = 100 * _avoided(np.array(losses))
+    errors = avoided.std(axis=0, ddof=1) / np.sqrt(len(avoided))
+    for name, mean, error in zip(CAMPAIGNS, avoided.mean(axis=0), errors):
+        print(f"{name}: {mean:.1f} ± {error:.1f}% of the loss avoided")
 
 
 def blends(seeds: range) -> None:

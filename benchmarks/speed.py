@@ -1,11 +1,13 @@
 """Times CoDaSim beside its peers in one run, and checks every result. Prints Markdown tables.
 
 Usage: speed.py [--peers PYTHON] [JOB ...], where PYTHON has boitata, geone, gstlearn and krigekit.
+Each ratio is within one run, and is given as the median and range of three.
 """
 
 from __future__ import annotations
 
 import argparse
+import logging
 import subprocess
 import tempfile
 import time
@@ -26,15 +28,17 @@ PEERS = {
     "W2": ("boitata", "geone"),
     "W3": ("gstat", "krigekit"),
 }
-QUICK_SECONDS = 10  # what is quicker than this is repeated, for peers as for us
-REPEATS = 5
+#: These take minutes and are never the fastest, so they are in the first run only.
+ONCE = {("W1", "gstlearn"), ("W1+", "gstat"), ("W2", "geone"), ("W3", "gstat")}
+QUICK_SECONDS = 2  # what is quicker than this is repeated, for peers as for us
+RUNS, REPEATS = 3, 5
+OURS, DEFAULTS, FLOOR = "CoDaSim", "CoDaSim with its defaults", "Its random numbers alone"
 
 
 def timed(work):
-    """The median seconds of some runs after a first, which compiles, and the last result."""
-    work()
+    """The median seconds, and the last result."""
     seconds = []
-    for _ in range(REPEATS):
+    while not seconds or (seconds[0] < QUICK_SECONDS and len(seconds) < REPEATS):
         start = time.perf_counter()
         result = work()
         seconds.append(time.perf_counter() - start)
@@ -83,38 +87,55 @@ def random_numbers(job: Job):
     return work
 
 
-def benchmark(name: str, python: str | None, folder: Path) -> None:
+def one_run(name: str, python: str | None, folder: Path, is_first: bool):
     job, samples = JOBS[name], JOBS[name].samples()
     write_inputs(job, samples, folder)
     results = {
-        "CoDaSim": timed(ours.engine(job, samples, Compute("numba"))),
-        "CoDaSim, one thread": timed(ours.engine(job, samples, Compute("numba", 1))),
+        OURS: timed(ours.engine(job, samples, Compute("numba"))),
+        DEFAULTS: timed(ours.with_defaults(job, samples)),
     }
     if name == "W1":
         results["CoDaSim without numba"] = timed(ours.engine(job, samples, Compute("numpy")))
         work, read = ours.inside_qgis(job, folder)
         results["CoDaSim, layer to GeoTIFF in QGIS"] = timed(work)[0], read()
+        results[FLOOR] = timed(random_numbers(job))
     for peer in PEERS[name]:
-        if python or peer == "gstat":
+        if (python or peer == "gstat") and (is_first or (name, peer) not in ONCE):
             results[peer] = run_peer(peer, name, folder, python)
-    checks = "Direct error | Cross error" if job.realizations else "Estimates off | Variances off"
-    print(f"\n| {name} | Seconds | × CoDaSim's | {checks} |\n|---|--:|--:|--:|--:|")
-    for label, (seconds, result) in results.items():
-        if job.realizations:
-            errors = [f"{one:.3f}" for one in job.variogram_errors(result)]
-        else:
-            apart = np.abs(result.reshape(2, -1) - results["gstat"][1].reshape(2, -1))
-            errors = [f"{one:.4%}" for one in (apart > 1e-5).mean(axis=1)]
-        print(
-            f"| {label} | {seconds:.3g} | {seconds / results['CoDaSim'][0]:.1f} | "
-            f"{' | '.join(errors)} |",
-            flush=True,
+    return results
+
+
+def errors_of(job: Job, results, label: str) -> list[str]:
+    """With its defaults CoDaSim fits a model of its own, which these do not describe."""
+    if label in (DEFAULTS, FLOOR):
+        return ["", ""]
+    if job.realizations:
+        return [f"{one:.3f}" for one in job.variogram_errors(results[label][1])]
+    apart = np.abs(results[label][1].reshape(2, -1) - results["gstat"][1].reshape(2, -1))
+    return [f"{one:.4%}" for one in (apart > 1e-5).mean(axis=1)]
+
+
+def benchmark(name: str, python: str | None, folder: Path) -> None:
+    runs = [one_run(name, python, folder, not number) for number in range(RUNS)]
+
+    def ratios(label: str, ours: str) -> str:
+        found = [run[label][0] / run[ours][0] for run in runs if label in run]
+        return f"{np.median(found):.3g}" + f" ({min(found):.3g}–{max(found):.3g})" * (
+            len(found) > 1
         )
-    if name == "W1":
-        floor = timed(random_numbers(job))[0]
-        print(
-            f"| Its random numbers alone | {floor:.2g} | {floor / results['CoDaSim'][0]:.2f} | | |"
-        )
+
+    checks = (
+        "Direct error | Cross error" if JOBS[name].realizations else "Estimates off | Variances off"
+    )
+    print(f"\n| {name} | Seconds | × CoDaSim's | × its defaults' | {checks} |")
+    for label in runs[0]:
+        seconds = np.median([run[label][0] for run in runs if label in run])
+        cells = [
+            ratios(label, OURS),
+            ratios(label, DEFAULTS),
+            *errors_of(JOBS[name], runs[0], label),
+        ]
+        print(f"| {label} | {seconds:.3g} | {' | '.join(cells)} |", flush=True)
 
 
 if __name__ == "__main__":
@@ -122,6 +143,8 @@ if __name__ == "__main__":
     parser.add_argument("--peers", help="a Python that has the peers; without it only gstat runs")
     parser.add_argument("jobs", nargs="*", default=list(JOBS))
     arguments = parser.parse_args()
+    logging.disable(logging.WARNING)
+    ours.with_defaults(JOBS["W1"], JOBS["W1"].samples())()  # which compiles, and imports
     for one in arguments.jobs:
         with tempfile.TemporaryDirectory() as scratch:
             benchmark(one, arguments.peers, Path(scratch))

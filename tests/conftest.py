@@ -43,6 +43,12 @@ def qapp():
     return standalone.start_qgis()[0]
 
 
+def pytest_collection_modifyitems(items):
+    """The longest files go first, so that no process is left alone with one at the end."""
+    first = ("test_packaging.py", "test_cluster.py", "test_study.py", "test_geology.py")
+    items.sort(key=lambda item: item.path.name not in first)
+
+
 def pytest_sessionfinish(session, exitstatus):
     session.config.exit_status = int(exitstatus)
 

@@ -48,7 +48,9 @@ def with_cells(grid: Grid, columns: Mapping[str, np.ndarray], metadata: Mapping[
         drawn = {int(key): list(map(base64.b64decode, runs)) for key, runs in stored.items()}
         codes = (np.nan_to_num(columns[DOMAIN]) - 1).astype(np.int16)
         zones = Zones(json.loads(metadata["DOMAINS"]), codes, drawn=drawn)
-    return replace(grid, fraction=columns.get(FRACTION), zones=zones)
+    # A sparse file stores neither for blocks without values.
+    fraction = np.nan_to_num(columns[FRACTION]) if FRACTION in columns else None
+    return replace(grid, fraction=fraction, zones=zones)
 
 
 def map_metadata(grid: Grid, bands: Sequence[Band]) -> dict[str, str]:

@@ -10,11 +10,13 @@ from typing import Callable
 
 import numpy as np
 
+from ...engine.core.counting import pieces_needed
 from ...engine.core.progress import Progress
 from ...engine.core.wording import listed
 from ...engine.results.domainmaps import cell_columns, domain_labels
 from ...engine.results.record import RecordedStack
 from ...engine.space.stack import Stack
+from ...engine.space.windows import Window, cells_in
 from ...engine.space.zones import DOMAIN
 from ...engine.tables.names import plain_name
 from ...engine.tables.numbers import as_text_in_spreadsheets
@@ -42,7 +44,7 @@ class Columns:
         ]
         self.names += self.extras
 
-    def read(self, window: slice, column: int | None = None) -> np.ndarray:
+    def read(self, window: Window, column: int | None = None) -> np.ndarray:
         """(columns, cells), of all or of one. Domains are numbered from 1."""
         if column is not None and column < len(self.numbers):
             return self.stack.read([self.numbers[column]], window)
@@ -58,13 +60,19 @@ class Columns:
 
     def rows(self, progress: Progress) -> Iterator[dict[str, np.ndarray]]:
         """Tables of the cells that have values. Their centers are the column without a name."""
-        for window in progress.each(self.grid.windows(_TEXT_VALUES // (len(self.names) + 6))):
+        size = _TEXT_VALUES // (len(self.names) + 6)
+        windows: Sequence[Window] = self.grid.windows(size)
+        if self.grid.is_sparse:
+            windows = np.array_split(
+                self.grid.active_cells(), pieces_needed(self.grid.active_count, size)
+            )
+        for window in progress.each(windows):
             values = self.read(window)
             present = np.flatnonzero(~np.isnan(values).all(axis=0))
             table = dict(zip(self.names, values[:, present].astype(float)))
             if DOMAIN in self.extras and self.grid.zones:
                 table[DOMAIN] = domain_labels(self.grid.zones, table[DOMAIN])
-            yield {"": self.grid.centers(window.start + present), **table}
+            yield {"": self.grid.centers(cells_in(window)[present]), **table}
 
     def plain_names(self, progress: Progress) -> list[str]:
         """For the formats that hold only numbers."""

@@ -14,8 +14,10 @@ from ...engine.core.errors import InputError
 from ...engine.results.record import Record
 from ...engine.space.grid import Grid
 from ...engine.space.stack import EVERYWHERE, Band, bands_of
+from ...engine.space.windows import Window
 from ...engine.tables.units import split_unit, unit_of
 from ..framework.files import DISK_REMEDY
+from .boxes import Boxes
 from .cells import map_cells, map_metadata
 from .gdal_calls import gdal_errors, gdal_options, geotransform, wkt_of
 from .metadata import metadata_of
@@ -65,7 +67,9 @@ class RasterStack(StoredStack):
         super().__init__(path, grid, bands, metadata, crs)
         self.record.warnings += (lost,) * bool(lost)
 
-    def read(self, bands: Sequence[int], cells: slice = EVERYWHERE) -> np.ndarray:
+    def read(self, bands: Sequence[int], cells: Window = EVERYWHERE) -> np.ndarray:
+        if not isinstance(cells, slice):
+            return self.at(cells, bands)
         columns = self.grid.columns
         start, stop, _ = cells.indices(self.grid.size)
         values = np.empty((len(bands), stop - start), np.float32)
@@ -166,7 +170,7 @@ class GeoTiffWriter:
         bands: Sequence[Band],
         crs: QgsCoordinateReferenceSystem,
     ) -> None:
-        self._what, self._columns = f'"{path.name}" could not be written', grid.columns
+        self._what, self._boxes = f'"{path.name}" could not be written', Boxes(grid, grid.shape)
         self._grid, self._bands = grid, bands
         strip = max(1, min(grid.rows, _STRIP_BYTES // (4 * grid.columns)))
         options = ["INTERLEAVE=BAND", "BIGTIFF=IF_SAFER", "SPARSE_OK=TRUE", f"BLOCKYSIZE={strip}"]
@@ -184,11 +188,11 @@ class GeoTiffWriter:
                 kind = "REALIZATION" if band.realization else "STATISTIC"
                 raw.SetMetadata({"VARIABLE": band.variable, kind: str(band.case)})
 
-    def write(self, band: int, cells: slice, values: np.ndarray) -> None:
-        window = (0, cells.start // self._columns, self._columns, len(values) // self._columns)
+    def write(self, band: int, cells: Window, values: np.ndarray) -> None:
         with gdal_errors(self._what, DISK_REMEDY):
             raw = self._dataset.GetRasterBand(band + 1)
-            raw.WriteRaster(*window, values.astype(np.float32, copy=False).tobytes())
+            for (_, top, left), (_, rows, columns), content in self._boxes.filled(cells, values):
+                raw.WriteRaster(left, top, columns, rows, content)
             raw.FlushCache()
 
     def describe(self, record: Record) -> None:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import base64
 import json
-import mmap
 import os
 import re
+import zlib
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -16,17 +18,22 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsRasterLayer
 from ...engine.core.errors import CodasimError, InputError
 from ...engine.space.grid import Grid
 from ...engine.space.stack import EVERYWHERE, Band
+from ...engine.space.windows import BRICK, Window
 from ..framework.files import require_code_page
 from .benches import bench_copy, copied_from
+from .boxes import Boxes
 from .cells import with_cells
 from .gdal_calls import gdal_errors, suppressed_gdal_messages
 from .stored import Absence, StoredStack
 
 #: An attribute that differs in every file that is written.
 STAMP = "CODASIM_STAMP"
+#: Of a sparse file: a bit for each block, set if any band has a value there.
+FILLED = "FILLED"
 #: GDAL shows QGIS no more benches of one array, counted through all its realizations.
 MOST_SHOWN = 32768
 _SPELLINGS = 8
+_SEARCHED_BYTES = 1_000_000
 _ONE_ARRAY = re.compile(r'NETCDF:"?(.+?)"?:([^:"]+)', re.IGNORECASE)
 
 
@@ -44,6 +51,18 @@ def _unreadable(path: str) -> str:
     return f'Block model "{Path(path).name}" could not be read'
 
 
+def _holds(path: str, text: bytes) -> bool:
+    """Attributes lie near the start or the end of a file, so it is searched from both."""
+    with open(path, "rb") as file:
+        size = file.seek(0, os.SEEK_END)
+        for done in range(0, size // 2 + 1, _SEARCHED_BYTES):
+            for start in (done, max(size - done - _SEARCHED_BYTES, 0)):
+                file.seek(start)
+                if text in file.read(_SEARCHED_BYTES + len(text)):
+                    return True
+    return False
+
+
 def _open(path: str) -> tuple[str, gdal.Dataset, dict[str, str]]:
     """The file as it is on disk now: the spelling of its path, its dataset and its attributes.
 
@@ -56,9 +75,8 @@ def _open(path: str) -> tuple[str, gdal.Dataset, dict[str, str]]:
         with gdal_errors(_unreadable(path)):
             dataset = gdal.OpenEx(spelling, gdal.OF_MULTIDIM_RASTER | gdal.OF_VERBOSE_ERROR)
             attributes = _attributes(dataset.GetRootGroup())
-        with open(path, "rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as disk:
-            if disk.find(attributes.get(STAMP, "").encode()) >= 0:
-                return spelling, dataset, attributes
+        if _holds(path, attributes.get(STAMP, "").encode()):
+            return spelling, dataset, attributes
     raise InputError(
         f'"{name}" has changed on disk while it was open. Remove its layers from the project, and '
         "add it again."
@@ -88,24 +106,6 @@ def first_layer(path: str) -> QgsRasterLayer:
     return layer
 
 
-def boxes(grid: Grid, cells: slice) -> list[tuple[slice, list[int], list[int]]]:
-    """Whole rows of cells, split into the boxes that NetCDF reads and writes.
-
-    Each is its slice of those cells, and its start and size as (level, row, column).
-    """
-    start, stop, _ = cells.indices(grid.size)
-    found, line, end = [], start // grid.columns, stop // grid.columns
-    while line < end:
-        level, row = divmod(line, grid.rows)
-        levels = max(1, (end - line) // grid.rows if row == 0 else 1)
-        rows = min(grid.rows - row, end - line)
-        first = line * grid.columns - start
-        part = slice(first, first + levels * rows * grid.columns)
-        found.append((part, [level, row, 0], [levels, rows, grid.columns]))
-        line += levels * rows
-    return found
-
-
 class BlockStack(StoredStack):
     def __init__(self, path: str, crs: QgsCoordinateReferenceSystem | None = None) -> None:
         self._what = _unreadable(path)
@@ -133,20 +133,47 @@ class BlockStack(StoredStack):
             }
         grid = with_cells(Grid(**json.loads(metadata["GRID"])), columns, metadata)
         super().__init__(str(Path(path)), grid, bands, metadata, crs)
+        chunk = self._places[bands[0]][0].GetBlockSize()[-3:]
+        self._boxes = Boxes(grid, [size or whole for size, whole in zip(chunk, grid.shape)])
+        if FILLED in metadata:
+            self.grid = replace(self.grid, mask=self._filled(metadata[FILLED]))
 
-    def read(self, bands: Sequence[int], cells: slice = EVERYWHERE) -> np.ndarray:
-        parts = boxes(self.grid, cells)
-        values = np.empty((len(bands), parts[-1][0].stop), np.float32)
+    def _filled(self, packed: str) -> np.ndarray | None:
+        """The blocks that have values, unless another program has given some to others."""
+        try:
+            bits = np.frombuffer(zlib.decompress(base64.b64decode(packed)), np.uint8)
+        except (ValueError, zlib.error):
+            return None
+        mask = np.unpackbits(bits, count=self.grid.size).view(bool)
+        windows = self.grid.windows(BRICK[0] * self.grid.plane)
+        is_true = all((np.isnan(self.read([0], one)[0]) | mask[one]).all() for one in windows)
+        return mask if is_true else None
+
+    def read(self, bands: Sequence[int], cells: Window = EVERYWHERE) -> np.ndarray:
+        boxes, places = self._boxes.of(cells)
+        count = (
+            len(range(*cells.indices(self.grid.size))) if isinstance(cells, slice) else len(cells)
+        )
+        values = np.empty((len(bands), count), np.float32)
         with gdal_errors(self._what):
             for row, number in zip(values, bands):
                 array, index = self._places[self.bands[number]]
-                for part, start, size in parts:
-                    content = array.Read(
-                        array_start_idx=index + start, count=[1] * len(index) + size
-                    )
-                    row[part] = np.frombuffer(content, np.float32)
+                content = b"".join(
+                    array.Read(array_start_idx=index + start, count=[1] * len(index) + size)
+                    for start, size in boxes
+                )
+                row[:] = np.frombuffer(content, np.float32)[places]
                 self.absences.get(number, Absence()).blank(row)
         return values
+
+    def at(self, cells: np.ndarray, bands: Sequence[int] | None = None) -> np.ndarray:
+        bands = range(len(self.bands)) if bands is None else bands
+        found = np.full((len(bands), len(cells)), np.nan, np.float32)
+        own, places = np.unique(cells[cells >= 0], return_inverse=True)
+        if not self.grid.is_sparse or not len(own):
+            return super().at(cells, bands)
+        found[:, cells >= 0] = self.read(bands, own)[:, places]
+        return found
 
     def set_absences(self, source: str, by_band: Mapping[int, Absence]) -> None:
         """A layer shows one array, and its settings hold for all of that."""

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import base64
 import json
 import uuid
+import zlib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -11,20 +13,26 @@ import numpy as np
 from osgeo import gdal, osr
 from qgis.core import QgsCoordinateReferenceSystem
 
+from ...engine.core.counting import pieces_needed
 from ...engine.core.errors import CodasimError
 from ...engine.results.domainmaps import cell_columns
 from ...engine.results.record import Record
 from ...engine.space.grid import Grid
 from ...engine.space.stack import Band
+from ...engine.space.windows import Window, occupied
 from ...engine.tables.names import plain_name
 from ..framework.files import DISK_REMEDY, require_code_page
 from ..framework.staging import final_path
+from .boxes import Boxes
 from .cells import domain_metadata, grid_spec
 from .gdal_calls import gdal_errors, needs_wkt2, wkt_of
 from .metadata import metadata_of
-from .netcdf import STAMP, boxes
+from .netcdf import FILLED, STAMP
 
 _CHUNK_BYTES = 256_000
+#: Each divides a brick, so that patches never share one.
+_SPARSE_CHUNKS = ((8, 32, 32), (8, 16, 16), (1, 32, 32))
+_MOST_PADDING = 1.3
 _AXES = (
     ("z", "VERTICAL", {"axis": "Z", "positive": "up", "long_name": "elevation of block center"}),
     ("y", "HORIZONTAL_Y", {"axis": "Y", "standard_name": "projection_y_coordinate"}),
@@ -40,6 +48,22 @@ def _length_unit(meters: float) -> str:
     return next(named, f"{meters:.12g} m")
 
 
+def _chunking(grid: Grid, tile: Sequence[int]) -> tuple[list[int], bool]:
+    """The chunks' levels, rows and columns, and whether they are compressed.
+
+    Chunks without values take no room. Compression is slow, and only makes up for thin bodies.
+    """
+    if grid.mask is None or not grid.is_sparse:
+        most = max(1, _CHUNK_BYTES // (4 * grid.columns))
+        rows = pieces_needed(grid.rows, pieces_needed(grid.rows, most))  # the last is stored whole
+        return [1, *(tile or (rows, grid.columns))], False
+    for chunk in (list(map(min, one, grid.shape)) for one in _SPARSE_CHUNKS):
+        stored = occupied(grid.mask.reshape(grid.shape), chunk).sum() * np.prod(chunk)
+        if stored <= _MOST_PADDING * grid.active_count:
+            return chunk, False
+    return list(map(min, _SPARSE_CHUNKS[0], grid.shape)), True
+
+
 class NetCdfWriter:
     def __init__(
         self,
@@ -47,10 +71,14 @@ class NetCdfWriter:
         grid: Grid,
         bands: Sequence[Band],
         crs: QgsCoordinateReferenceSystem,
+        tile: Sequence[int] = (),
     ) -> None:
         self._what, self._grid = f'"{path.name}" could not be written', grid
         self._places: list[tuple[gdal.MDArray, list[int]]] = []
         self._grades: dict[str, gdal.MDArray] = {}
+        self._chunk, self._is_packed = _chunking(grid, tile)
+        self._boxes = Boxes(grid, self._chunk)
+        self._filled = np.array(grid.mask) if grid.is_sparse else None
         try:
             with gdal_errors(self._what, DISK_REMEDY):
                 self._dataset = gdal.GetDriverByName("netCDF").CreateMultiDimensional(str(path))
@@ -79,7 +107,8 @@ class NetCdfWriter:
             for (name, kind, attributes), values in zip(_AXES, grid.axes()[::-1])
         ]
         numbers = list(dict.fromkeys(band.realization for band in bands if band.realization))
-        chunk = f"1,{max(1, min(grid.rows, _CHUNK_BYTES // (4 * grid.columns)))},{grid.columns}"
+        chunk = ",".join(map(str, self._chunk))
+        packing = ["COMPRESS=DEFLATE", "ZLEVEL=1"] * self._is_packed
         if numbers:
             attributes = {"standard_name": "realization"}
             dimensions.insert(
@@ -97,7 +126,7 @@ class NetCdfWriter:
         def new_array(title: str, axes: list[gdal.Dimension], chunks: str) -> gdal.MDArray:
             kind = gdal.ExtendedDataType.Create(gdal.GDT_Float32)
             array = group.CreateMDArray(
-                plain_name(title, taken), axes, kind, [f"BLOCKSIZE={chunks}"]
+                plain_name(title, taken), axes, kind, [f"BLOCKSIZE={chunks}", *packing]
             )
             array.SetNoDataValueDouble(float("nan"))
             if system is not None:
@@ -120,7 +149,7 @@ class NetCdfWriter:
             name: new_array(name, dimensions[-3:], chunk)
             for name in cell_columns(grid, slice(0, 1))
         }
-        for window in grid.windows(_CHUNK_BYTES) if of_cells else ():
+        for window in grid.patches(_CHUNK_BYTES) if of_cells else ():
             for name, values in cell_columns(grid, window).items():
                 self._write(of_cells[name], [], window, values)
         if of_cells:
@@ -130,20 +159,29 @@ class NetCdfWriter:
             )
         return [array.GetName() for array in arrays.values()]
 
-    def write(self, band: int, cells: slice, values: np.ndarray) -> None:
+    def write(self, band: int, cells: Window, values: np.ndarray) -> None:
+        if self._filled is not None and isinstance(cells, slice):
+            filled = self._filled[cells]
+            filled |= ~np.isnan(values)
+            places = np.flatnonzero(filled)
+            cells, values = cells.start + places, values[places]
+        elif self._filled is not None:
+            self._filled[cells] = True
         self._write(*self._places[band], cells, values)
 
     def _write(
-        self, array: gdal.MDArray, index: list[int], cells: slice, values: np.ndarray
+        self, array: gdal.MDArray, index: list[int], cells: Window, values: np.ndarray
     ) -> None:
         with gdal_errors(self._what, DISK_REMEDY):
-            for part, start, size in boxes(self._grid, cells):
-                content = values[part].astype(np.float32, copy=False).tobytes()
+            for start, size, content in self._boxes.filled(cells, values) if len(values) else ():
                 array.Write(content, array_start_idx=index + start, count=[1] * len(index) + size)
 
     def describe(self, record: Record) -> None:
         with gdal_errors(self._what, DISK_REMEDY):
             _describe(self._dataset.GetRootGroup(), metadata_of(record, self._grid))
+            if self._filled is not None:
+                bits = zlib.compress(np.packbits(self._filled).tobytes())
+                _describe(self._dataset.GetRootGroup(), {FILLED: base64.b64encode(bits).decode()})
             for name, array in self._grades.items():
                 _describe(array, {"units": record.grade_units.stored(name)})
 

@@ -9,6 +9,7 @@ import numpy as np
 from ...engine.results.record import RecordedStack
 from ...engine.results.seams import one_seam, seam_bands
 from ...engine.space.stack import EVERYWHERE
+from ...engine.space.windows import Window
 from .stored import Absence, StoredStack
 
 
@@ -19,7 +20,7 @@ class OneSeam(StoredStack):
         self.path, self.crs, self.absences = whole.path, whole.crs, {}
         RecordedStack.__init__(self, own.grid, own.bands, own.record, own.name)
 
-    def read(self, bands: Sequence[int], cells: slice = EVERYWHERE) -> np.ndarray:
+    def read(self, bands: Sequence[int], cells: Window = EVERYWHERE) -> np.ndarray:
         return self._own.read(bands, cells)
 
     def set_absences(self, source: str, by_band: Mapping[int, Absence]) -> None:

@@ -71,6 +71,10 @@ def map_parameters() -> list[p.Parameter]:
     ]
 
 
+#: Parameters that put a value into every cell of the box.
+_OF_EACH_CELL = ("DOMAIN", "COLLOCATED", "COVARIATES", "CLASS_COVARIATES")
+
+
 def grid_parameters() -> list[p.Parameter]:
     return (
         map_parameters()
@@ -119,8 +123,13 @@ def wants_blocks(run: Run) -> bool:
     return bool(run.number("BLOCK_HEIGHT"))
 
 
-def read_grid(run: Run, layer: SampleLayer, variables: int, realizations: int = 0) -> Grid:
-    """A grid that is known to fit the memory, the file format and the disk."""
+def read_grid(
+    run: Run, layer: SampleLayer, variables: int, realizations: int = 0, in_tiles: bool = False
+) -> Grid:
+    """A grid that is known to fit the memory, the file format and the disk.
+
+    in_tiles is for a simulation that can cut it into tiles, and checks its own memory.
+    """
     coordinates, crs, geology = layer.samples.coordinates, layer.crs, layer.geology
     outline = (
         [shape for _, shape in read_shapes(run, "BOUNDARY", crs)] if run.given("BOUNDARY") else []
@@ -130,18 +139,18 @@ def read_grid(run: Run, layer: SampleLayer, variables: int, realizations: int = 
         bounds = bounds_of_solids(geology, size)
     grid = grid_around(coordinates, size) if bounds is None else grid_over(bounds, size)
     grid = replace(grid, meters=run.record.meters)
-    require_room(run, grid, variables, realizations)
+    require_room(run, grid, variables, realizations, in_tiles)
     keep = burn(outline, [0] * len(outline), grid) == 0 if outline else None
     if wants_blocks(run):
         elevations = run.number("Z_MIN"), run.number("Z_MAX")
         grid = block_model(
             replace(grid, mask=keep), geology, coordinates, run.real("BLOCK_HEIGHT"), elevations
         )
-        require_room(run, grid, variables, realizations)
+        require_room(run, grid, variables, realizations, in_tiles)
     grid = limited(grid if keep is None else grid.restricted(keep), geology, run.progress)
     grid = near_samples(grid, coordinates, run.number("MAX_DISTANCE"), run.progress)
     question_air(grid, layer, geology, run.progress)
-    if realizations:
+    if realizations and not in_tiles:
         fitting = most_cells(variables, run.compute.memory) * grid.size / grid.active_count
         refuse_oversize(
             grid, fitting, "too many for the memory budget", ", or raise the budget in the settings"
@@ -199,7 +208,9 @@ def _bounds(
     return box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum()
 
 
-def require_room(run: Run, grid: Grid, variables: int, realizations: int) -> None:
+def require_room(
+    run: Run, grid: Grid, variables: int, realizations: int, in_tiles: bool = False
+) -> None:
     bands = variables * max(realizations, 2)
     if not wants_blocks(run) and bands > MOST_BANDS:
         raise InputError(
@@ -211,17 +222,22 @@ def require_room(run: Run, grid: Grid, variables: int, realizations: int) -> Non
     folder = next((one for one in Path(destination).absolute().parents if one.is_dir()), Path())
     free, each = shutil.disk_usage(folder).free, 4 * (bands + 7 * variables + realizations)
     limits = ("BOUNDARY", "MAX_DISTANCE", "TOP", "BOTTOM", "SOLIDS", "MORE_SOLIDS")
-    is_limited = any(map(run.given, limits)) or not realizations
-    memory = run.compute.memory
-    in_memory = min(
-        MOST_CELLS, memory // BYTES_PER_CELL if is_limited else most_cells(variables, memory)
-    )
+    is_limited, memory = any(map(run.given, limits)), run.compute.memory
+    in_memory = min(MOST_CELLS, memory // BYTES_PER_CELL)
+    if realizations and not is_limited:
+        is_plain = in_tiles and not any(map(run.given, _OF_EACH_CELL))
+        whole = in_memory if in_tiles else min(MOST_CELLS, most_cells(variables, memory))
+        in_memory = MOST_CELLS if is_plain else whole
+    if is_limited and wants_blocks(run):  # only blocks with values take room; writing checks it
+        each = 4
     if free / each < in_memory:
         need = (
             f"needing {figure(each * grid.size / GIGABYTE, 3)} GB where "
             f"{figure(free / GIGABYTE, 3)} GB of disk are free"
         )
         refuse_oversize(grid, free / each, need, ", fewer realizations or another disk")
+    if in_memory == MOST_CELLS:
+        refuse_oversize(grid, MOST_CELLS, "more than can be numbered")
     reason = f"too many for the memory budget of {memory / GIGABYTE:g} GB"
     refuse_oversize(grid, in_memory, reason, ", or raise the budget in the settings")
 

@@ -57,9 +57,9 @@ def write_stream(
             numbers = [number for number, band in enumerate(stream.bands) if output.takes(band)]
             bands = [stream.bands[number] for number in numbers]
             path = _staged_path(run, output.name, is_map)
-            _require_space(path, 4 * len(bands) * stream.grid.size)
-            kind = GeoTiffWriter if is_map else NetCdfWriter
-            writer = kind(path, stream.grid, bands, crs)
+            _require_space(path, 4 * len(bands) * stream.grid.handled_count)
+            layout = path, stream.grid, bands, crs
+            writer = GeoTiffWriter(*layout) if is_map else NetCdfWriter(*layout, stream.tile)
             writers.push(_closer(writer))
             paths.append(path)
             targets.append((writer, {number: own for own, number in enumerate(numbers)}))

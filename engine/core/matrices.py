@@ -14,7 +14,8 @@ def _rebuilt(values: np.ndarray, vectors: np.ndarray) -> np.ndarray:
 
 def mix(matrix: np.ndarray, rows: np.ndarray) -> np.ndarray:
     """matrix · rows along the first axis, without BLAS, whose threads would fight with ours."""
-    return np.einsum("ij,j...->i...", matrix, rows)
+    own = matrix.astype(np.float32) if rows.dtype == np.float32 else matrix
+    return np.einsum("ij,j...->i...", own, rows)
 
 
 def nearest_semidefinite(matrix: np.ndarray) -> np.ndarray:

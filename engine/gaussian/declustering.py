@@ -96,7 +96,10 @@ def polygonal_weights(coordinates: np.ndarray) -> np.ndarray:
     if points.shape[1] > 1:
         for *normal, offset in ConvexHull(points).equations[:200]:
             probes = probes[probes @ normal + offset <= np.linalg.norm(margin * normal)]
-    tree = cKDTree(points)
+    boxes = ((probes - low) / (high - low) * 31).astype(np.int16) @ 32 ** np.arange(
+        len(low), dtype=np.int16
+    )
+    tree, probes = cKDTree(points), probes[np.argsort(boxes, kind="stable")]  # quicker to search
     distance, nearest = tree.query(probes, distance_upper_bound=_BAY_SPACINGS * spacing)
     bays, probes, nearest = (
         probes[np.isinf(distance)],

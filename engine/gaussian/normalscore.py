@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+
+from ..core.piecewise import Piecewise
 
 TAIL_REACH = 0.1  # of the data's range, beyond each extreme; 3/n where that is less
 TAIL_SCORES = 1.5  # over which that is reached
 _TIE_NEIGHBORS = 8
+_MOST_QUICK_KNOTS = 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,7 +23,16 @@ class ScoreTable:
     scores: np.ndarray
 
     def inverse(self, scores: np.ndarray) -> np.ndarray:
-        return np.interp(scores, self.scores, self.values)
+        """Simulated scores are float32 and many, and take a quicker way."""
+        if np.asarray(scores).dtype != np.float32:
+            return np.interp(scores, self.scores, self.values)
+        if len(self.scores) > min(scores.size / 3, _MOST_QUICK_KNOTS):
+            return np.interp(scores, self.scores, self.values).astype(np.float32)
+        return self._quickly(scores)
+
+    @cached_property
+    def _quickly(self) -> Piecewise:
+        return Piecewise(self.scores, self.values)
 
     def forward(self, values: np.ndarray) -> np.ndarray:
         """A tied value gets the middle of its run."""

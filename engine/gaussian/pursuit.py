@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -38,10 +39,10 @@ class Pursuit:
 
     def inverse(self, scores: np.ndarray) -> np.ndarray:
         """(variables, ...) scores back to the normal scores of each variable."""
-        flat = scores.reshape(len(scores), -1).astype(float)
+        flat = scores.reshape(len(scores), -1).copy()
         for direction, table in reversed(self.steps):
             along = mix(direction[None], flat)[0]
-            flat += direction[:, None] * (table.inverse(along) - along)
+            flat += direction[:, None].astype(flat.dtype) * (table.inverse(along) - along)
         return mix(self.coloring, flat).reshape(scores.shape)
 
 
@@ -74,6 +75,13 @@ def fit_pursuit(
     return Pursuit(color, steps), scores
 
 
+@cache
+def _legendre_coefficients() -> np.ndarray:
+    """(powers from 0, polynomials from 1)."""
+    found = [np.polynomial.legendre.leg2poly(one) for one in np.eye(_DEGREE + 1)[1:]]
+    return np.transpose([np.pad(one, (0, _DEGREE + 1 - len(one))) for one in found])
+
+
 def _least_gaussian(
     scores: np.ndarray, shares: np.ndarray, generator: np.random.Generator
 ) -> tuple[np.ndarray, float]:
@@ -85,7 +93,11 @@ def _least_gaussian(
         directions = best + width * generator.normal(size=(_DIRECTIONS, len(best)))
         directions /= np.linalg.norm(directions, axis=1, keepdims=True)
         uniform = 2 * ndtr(directions @ scores.T) - 1
-        moments = shares @ np.polynomial.legendre.legvander(uniform, _DEGREE)[..., 1:]
+        powers, sums = np.ones_like(uniform), [np.full(_DIRECTIONS, shares.sum())]
+        for _ in range(_DEGREE):
+            powers *= uniform
+            sums.append(powers @ shares)
+        moments = np.transpose(sums) @ _legendre_coefficients()
         indices = moments**2 @ (np.arange(1, _DEGREE + 1) + 0.5)
         if indices.max() > departure:
             best, departure = directions[indices.argmax()], float(indices.max())

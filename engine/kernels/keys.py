@@ -31,3 +31,11 @@ def empty_lists(targets: int, count: int, radius: float | None) -> np.ndarray:
     """Neighbor lists that admit anything within the radius."""
     limit = np.array([np.inf if radius is None else min(radius, 1e18) ** 2])
     return np.full((targets, count), pack(limit, NOBODY)[0])
+
+
+def hashed(seeds: np.ndarray, counters: np.ndarray) -> np.ndarray:
+    """uint64 that look random, by the SplitMix64 mixing function."""
+    bits = seeds + counters.astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return bits ^ (bits >> np.uint64(31))

@@ -102,10 +102,16 @@ class Cokriging:
         coordinates: np.ndarray,
         collocated: np.ndarray | None = None,
         folds: np.ndarray | None = None,
+        remembered: list[Any] | None = None,
     ) -> Estimate:
-        """Cokrige at (m, 2 or 3) coordinates, given any (m,) collocated values and folds."""
+        """Cokrige at (m, 2 or 3) coordinates, given any (m,) collocated values and folds.
+
+        remembered, if empty, is filled with the neighbors; another model can then reuse them.
+        """
         targets = in_three_dimensions(coordinates) - self._origin
-        lists = self._neighbor_lists(targets, folds)
+        lists = list(remembered or self._neighbor_lists(targets, folds))
+        if remembered is not None:
+            remembered[:] = lists
         found = np.max([(one[0] >= 0).sum(axis=1) for one in lists], axis=0)
         positions, values = self._positions, self._values
         if collocated is not None:

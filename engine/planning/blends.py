@@ -19,6 +19,7 @@ from ..results.record import RecordedStack
 from ..space.grid import Grid
 from ..space.masses import mass_variables
 from ..space.stack import Stack
+from ..space.windows import cells_in
 from ..tables.units import GRADE
 
 
@@ -97,7 +98,7 @@ def _mined(
     """The index of a case, columns, and their (1 + variables, columns) tonnes and metal."""
     grid = pit.deposit.grades.grid
     for window in pit.deposit.windows():
-        level, columns = np.divmod(np.arange(window.start, window.stop), grid.plane)
+        level, columns = np.divmod(cells_in(window), grid.plane)
         for index, cells, ore in pit.cases(window, progress) if levels[level].any() else ():
             mass = cells.mass * ore * levels[level]
             yield index, columns, np.vstack([mass, mass * cells.grades])
@@ -142,8 +143,9 @@ def column_sums(pit: Pit, levels: np.ndarray, progress: Progress) -> np.ndarray:
     deposit, grid = pit.deposit, pit.deposit.grades.grid
     sums = np.zeros((grid.plane, deposit.count, 1 + len(deposit.grades.variables)), np.float32)
     for index, columns, amounts in _mined(pit, levels, progress):
-        first, count = int(columns[0]), min(len(columns), grid.plane)
-        sums[first : first + count, index] += amounts.reshape(len(amounts), -1, count).sum(axis=1).T
+        if index == 0:
+            own, places = np.unique(columns, return_inverse=True)
+        sums[own, index] += np.transpose([np.bincount(places, one) for one in amounts])
     return sums
 
 

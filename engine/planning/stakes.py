@@ -12,6 +12,7 @@ from ..core.wording import figure
 from ..gaussian.normalscore import ScoreTable
 from ..resources.deposit import Deposit
 from ..space.stack import survey
+from ..space.windows import cells_in, count_in
 
 _SURVEYED_CASES = 20
 _LEVELS = np.linspace(-4, 4, 161)
@@ -95,7 +96,7 @@ def stakes_of(
         )
     table, found = ScoreTable(grades, _LEVELS), []
     for window in deposit.windows():
-        sums = np.zeros((5, window.stop - window.start))
+        sums = np.zeros((5, count_in(window)))
         for cells in deposit.cases(window, progress):
             here = np.flatnonzero(cells.present)
             own, mass = cells.grades[column, here], cells.mass[here]
@@ -108,7 +109,7 @@ def stakes_of(
                 mass * (own >= cutoff if above else own <= cutoff),
             ]
         rows = np.flatnonzero(sums[3] > 0)
-        found.append(np.vstack([window.start + rows, sums[1:, rows] / sums[0, rows]]))
+        found.append(np.vstack([cells_in(window)[rows], sums[1:, rows] / sums[0, rows]]))
     numbers, means, squares, masses, ore = np.hstack(found)
     deviations = np.sqrt(np.maximum(squares - means**2, 0))
     turns, slopes = _turns(grades, cutoff, deviations)

@@ -121,7 +121,7 @@ def count_outside(stack: Stack, variable: str, highest: float = np.inf) -> list[
     """In words, how many cells of the first cases are negative, and how many too high; or empty."""
     numbers = [stack.number(variable, case) for case in stack.cases[:_SCANNED_CASES]]
     counts = np.zeros(2, int)
-    for window in stack.windows(len(numbers)):
+    for window in stack.patches(len(numbers)):
         values = stack.read(numbers, window)
         counts += [one.any(axis=0).sum() for one in (values < 0, values > highest)]
     start = "at least " * (len(stack.cases) > len(numbers))

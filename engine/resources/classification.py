@@ -7,7 +7,7 @@ from typing import Callable
 
 import numpy as np
 
-from ..core.counting import pieces_needed
+from ..core.counting import pieces_needed, slices
 from ..core.errors import InputError
 from ..core.progress import Progress
 from ..core.wording import figure, listed
@@ -18,6 +18,7 @@ from ..kriging.search import SampleIndex
 from ..space.grid import Grid
 from ..space.samples import Samples, in_three_dimensions
 from ..space.spacing import sample_spacing
+from ..space.windows import Window, cells_in
 from .deposit import Deposit
 
 UNCLASSIFIED, MEASURED, INDICATED, INFERRED = 0, 1, 2, 3
@@ -109,8 +110,9 @@ def _classified(
 ) -> np.ndarray:
     """meets judges the (cells, most) squared distances to different holes, for a class."""
     distances, classes = HoleDistances(kernels, holes), np.full(grid.size, UNCLASSIFIED, np.int8)
-    for window in progress.each(grid.windows(5000)):
-        cells = window.start + grid.active_in(window)
+    active = grid.active_cells()
+    for window in progress.each(slices(len(active), 5000)):
+        cells = active[window]
         squares = distances.squares(grid.centers(cells), most)
         for code in (INFERRED, INDICATED, MEASURED):
             classes[cells[meets(squares, code - 1)]] = code
@@ -217,8 +219,8 @@ def by_precision(
     if np.prod(shapes[0], dtype=float) * deposit.count > _MOST_PANEL_SUMS:
         raise InputError("There are too many panels to hold in memory. Use larger panels.")
 
-    def panel_of(window: slice, which: int) -> np.ndarray:
-        position = np.unravel_index(np.arange(window.start, window.stop), grid.shape)
+    def panel_of(window: Window, which: int) -> np.ndarray:
+        position = np.unravel_index(cells_in(window), grid.shape)
         return np.ravel_multi_index(
             tuple(one // step for one, step in zip(position, sizes[which])), shapes[which]
         )
@@ -235,7 +237,7 @@ def by_precision(
         (mean > 0) & ((np.abs(total - mean) <= precision * mean).mean(axis=0) >= confidence - 1e-9)
         for total, mean in ((total, total.mean(axis=0)) for total in sums)
     ]
-    classes = np.empty(grid.size, np.int8)
+    classes = np.full(grid.size, INFERRED, np.int8)
     for window in deposit.windows():
         classes[window] = np.select(
             [precise[which][panel_of(window, which)] for which in (0, 1)],

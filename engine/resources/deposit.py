@@ -11,6 +11,7 @@ from ..core.errors import InputError
 from ..core.progress import Progress
 from ..results.companions import Companion
 from ..space.stack import Stack
+from ..space.windows import Window, count_in
 from ..tables.grades import GradeUnits
 
 
@@ -21,7 +22,7 @@ class Cells:
     grades is (variables, cells), volume in m³, mass in tonnes. The others are in the map's unit.
     """
 
-    window: slice
+    window: Window
     present: np.ndarray
     grades: np.ndarray
     volume: np.ndarray
@@ -57,17 +58,17 @@ class Deposit:
             if isinstance(one, Stack)
         )
 
-    def domains(self, window: slice, index: int | None = None) -> np.ndarray:
+    def domains(self, window: Window, index: int | None = None) -> np.ndarray:
         """Each cell's domain in the case at an index, or else its likeliest: from 1, 0 for none."""
         zones, cases = self.grades.grid.zones, self.grades.cases
         if zones is None:
-            return np.zeros(window.stop - window.start, dtype=int)
+            return np.zeros(count_in(window), dtype=int)
         return zones.within(window, "" if index is None else cases[index % len(cases)]) + 1
 
-    def windows(self) -> list[slice]:
-        return self.grades.windows(4 * len(self.grades.variables) + 16)
+    def windows(self) -> Iterator[Window]:
+        return self.grades.patches(4 * len(self.grades.variables) + 16)
 
-    def cases(self, window: slice, progress: Progress) -> Iterator[Cells]:
+    def cases(self, window: Window, progress: Progress) -> Iterator[Cells]:
         grid, count = self.grades.grid, self.count
         sources = (
             Companion(self.grades, count, "The grade raster"),
@@ -75,9 +76,7 @@ class Deposit:
             Companion(self.density, count, "The density"),
         )
         area = grid.dx * grid.dy * self.meters**2
-        for index in progress.span(window.start / grid.size, window.stop / grid.size).each(
-            range(count)
-        ):
+        for index in progress.span(*grid.span_of(window)).each(range(count)):
             grades, (thickness,), (density,) = (one.at(index, window) for one in sources)
             graded = ~np.isnan(grades).any(axis=0)
             if ((thickness < 0) & graded).any() or ((density <= 0) & graded).any():

@@ -11,6 +11,7 @@ from ..composition.logratio import clr_inverse
 from ..core.errors import InputError
 from ..core.progress import Progress
 from ..core.wording import round_number
+from ..space.windows import count_in
 from ..space.zones import DOMAIN, in_window
 from ..tables.grades import GradeUnits
 from ..tables.limits import tidy
@@ -144,7 +145,7 @@ def tonnage_curves(
     for window in deposit.windows():
         zone = 0 if zones is None else in_window(zones, window)
         zone = deposit.domains(window) if by_domain else zone
-        mean_mass, seen = np.zeros((2, window.stop - window.start))
+        mean_mass, seen = np.zeros((2, count_in(window)))
         center = np.zeros((len(stack.variables), len(seen)))
         for index, cells in enumerate(deposit.cases(window, progress)):
             own = deposit.domains(window, index) if by_domain else zone

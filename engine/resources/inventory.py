@@ -10,6 +10,7 @@ import numpy as np
 
 from ..core.errors import InputError
 from ..core.progress import Progress
+from ..space.windows import count_in
 from ..space.zones import DOMAIN, in_window
 from .classification import CLASS_NAMES
 from .deposit import ratio, spread
@@ -88,7 +89,7 @@ def take_inventory(
     sums[TOTAL, 0] = np.zeros(shape)
     for window in deposit.windows():
         fixed = {name: in_window(codes, window) for name, codes in groupings.items()}
-        weighed = np.zeros(window.stop - window.start, dtype=bool)
+        weighed = np.zeros(count_in(window), dtype=bool)
         for index, cells, ore in pit.cases(window, progress):
             weighed |= cells.mass > 0
             amounts = np.vstack(

@@ -14,6 +14,7 @@ from ..core.errors import InputError
 from ..core.progress import Progress
 from ..results.companions import Companion
 from ..space.stack import Stack
+from ..space.windows import Window, cells_in
 from ..tables.formula import Formula
 from ..tables.limits import Limit, typed_unit
 from ..tables.parameter_text import typed_number
@@ -101,7 +102,7 @@ class Pit:
         self.deposit, self.mining = deposit, mining
         self.column = deposit.grades.variables.index(mining.variable)
 
-    def cases(self, window: slice, progress: Progress) -> Iterator[tuple[int, Cells, np.ndarray]]:
+    def cases(self, window: Window, progress: Progress) -> Iterator[tuple[int, Cells, np.ndarray]]:
         """The index of each case, its cells, and which of those are ore."""
         for index, cells in enumerate(self.deposit.cases(window, progress)):
             ore = cells.mass > 0
@@ -131,7 +132,7 @@ class Pit:
         if name == "strip_ratio":
             return ratio(self.quantity("overburden", index, cells), cells.thickness)
         if name == "elevation" and grid.dz is not None:
-            return grid.axes()[2][np.arange(cells.window.start, cells.window.stop) // grid.plane]
+            return grid.axes()[2][cells_in(cells.window) // grid.plane]
         surface = self.mining.roof if name == "elevation" else self.mining.overburden
         if surface is None:
             raise InputError(

@@ -9,6 +9,7 @@ import numpy as np
 from ..core.progress import Progress
 from ..results.summaries import PROBABILITY
 from ..space.stack import Band, Piece, Stream, bands_of
+from ..space.windows import cells_in, count_in
 from .deposit import ratio
 from .mining import Pit
 
@@ -25,7 +26,9 @@ class OreMaps:
     def __init__(self, pit: Pit, least_probability: float) -> None:
         self._pit, self._least = pit, least_probability
         self._grid, count = pit.deposit.grades.grid, pit.deposit.count
-        self._ore_below = np.zeros((count, self._grid.plane), dtype=bool)
+        #: Of each column in each realization, the level of its deepest ore so far.
+        levels = self._grid.levels
+        self._deepest = np.full((count, self._grid.plane), levels, np.min_scalar_type(levels))
         self._column_ore, self._column_waste = np.zeros((2, self._grid.plane))
         self.ore_tonnes, self.cells = np.zeros(count), 0
 
@@ -42,9 +45,9 @@ class OreMaps:
         pit, grid, deposit = self._pit, self._grid, self._pit.deposit
         cover = grid.dx * grid.dy * deposit.meters**2 * deposit.thickness_meters
         for window in deposit.windows():
-            times, tonnes, content, volume, waste, seen = np.zeros((6, window.stop - window.start))
-            width = min(len(times), grid.plane)
-            columns = slice(window.start % grid.plane, window.start % grid.plane + width)
+            times, tonnes, content, volume, waste, seen = np.zeros((6, count_in(window)))
+            levels, columns = np.divmod(cells_in(window), grid.plane)
+            above = np.zeros(len(levels))
             for index, cells, ore in pit.cases(window, progress):
                 times += ore
                 tonnes += cells.mass * ore
@@ -53,19 +56,15 @@ class OreMaps:
                 waste += cells.volume * ~ore
                 seen += cells.present
                 self.ore_tonnes[index] += (cells.mass * ore).sum()
-                before = self._ore_below[index, columns].copy()  # levels come from the bottom up
-                mined = np.logical_or.accumulate(ore.reshape(-1, width)) | before
-                self._ore_below[index, columns] = mined[-1]
-                self._column_waste[columns] += (
-                    (cells.volume * ~ore).reshape(-1, width) * mined
-                ).sum(axis=0)
+                deepest = self._deepest[index]
+                first = np.flatnonzero(ore & (levels < deepest[columns]))[::-1]
+                deepest[columns[first]] = levels[first]  # levels come from the bottom up
+                above += cells.volume * (~ore & (levels > deepest[columns]))
                 if pit.mining.overburden is not None:
-                    self._column_waste[columns] += np.where(
-                        mined[-1] & ~before,
-                        cover * pit.quantity("overburden", index, cells)[:width],
-                        0,
-                    )
-            self._column_ore[columns] += volume.reshape(-1, width).sum(axis=0)
+                    is_floor = levels == deepest[columns]
+                    above += np.where(is_floor, cover * pit.quantity("overburden", index, cells), 0)
+            self._column_waste += np.bincount(columns, above, grid.plane)
+            self._column_ore += np.bincount(columns, volume, grid.plane)
             self.cells += int((volume + waste > 0).sum())
             mining, grade, chance, tonnes = (
                 pit.mining,

@@ -18,6 +18,7 @@ from ..space.apportioning import Share, apportioned, share_of
 from ..space.grid import Grid
 from ..space.masses import mass_variables
 from ..space.stack import Piece, Stack, Stream
+from ..space.windows import Window, count_in
 from .companions import Companion
 
 _CELLS_AT_ONCE = 2_000_000
@@ -49,9 +50,12 @@ class _Merging:
         )
         self._grid, self._progress = grid, progress
 
-    def sums(self, values_of: Callable[[slice], np.ndarray]) -> Iterator[tuple[slice, np.ndarray]]:
+    def sums(self, values_of: Callable[[Window], np.ndarray]) -> Iterator[tuple[slice, np.ndarray]]:
         """Runs of large blocks with their (rows, blocks) sums, of (rows, cells) for small ones."""
         grid, coarse, (up, down, across) = self._grid, self.coarse, self.factors
+        if grid.is_sparse:
+            yield from self._sparse_sums(values_of)
+            return
         for level in range(coarse.levels):
             for lines in slices(coarse.rows, _CELLS_AT_ONCE // (down * across * coarse.columns)):
                 first, last = lines.start * down, min(lines.stop * down, grid.rows)
@@ -66,8 +70,34 @@ class _Merging:
                 start = level * coarse.plane + lines.start * coarse.columns
                 yield slice(start, start + total[0].size), total.reshape(len(total), -1)
 
+    def _sparse_sums(
+        self, values_of: Callable[[Window], np.ndarray]
+    ) -> Iterator[tuple[slice, np.ndarray]]:
+        """Of the active cells alone, for runs of whole levels that have any."""
+        grid, coarse, up = self._grid, self.coarse, self.factors[0]
+        share = _CELLS_AT_ONCE / max(grid.active_count, coarse.size)
+        for levels in slices(coarse.levels, int(coarse.levels * share)):
+            self._progress.check()
+            fine = slice(
+                levels.start * up * grid.plane, min(levels.stop * up * grid.plane, grid.size)
+            )
+            cells, run = (
+                fine.start + grid.active_in(fine),
+                slice(levels.start * coarse.plane, levels.stop * coarse.plane),
+            )
+            if len(cells):
+                places = (
+                    one // step
+                    for one, step in zip(np.unravel_index(cells, grid.shape), self.factors)
+                )
+                owners = np.ravel_multi_index(tuple(places), coarse.shape) - run.start
+                yield (
+                    run,
+                    np.array([np.bincount(owners, one, count_in(run)) for one in values_of(cells)]),
+                )
 
-def _volumes(stack: Stack, cells: slice) -> np.ndarray:
+
+def _volumes(stack: Stack, cells: Window) -> np.ndarray:
     """The share of each cell that has values."""
     fraction = stack.grid.fraction
     return ~np.isnan(stack.read([0], cells)[0]) * (1.0 if fraction is None else fraction[cells])
@@ -78,7 +108,7 @@ def _coarse_grid(stack: Stack, merging: _Merging, least_share: float, progress: 
     zones, coarse = stack.grid.zones, merging.coarse
     numbers = np.arange(len(zones.names) if zones else 0)[:, None]
 
-    def volumes(cells: slice) -> np.ndarray:
+    def volumes(cells: Window) -> np.ndarray:
         own = _volumes(stack, cells)
         return np.vstack([own, own * (zones.within(cells) == numbers)]) if zones else own[None]
 
@@ -131,7 +161,7 @@ def averaged(
     factors = [Companion(one, len(stack.cases), "The thickness or density") for one in masses]
     own = [] if masses else mass_variables(stack.variables, coarse.dz is None)
 
-    def amounts(number: int, cells: slice) -> np.ndarray:
+    def amounts(number: int, cells: Window) -> np.ndarray:
         """Mass × value, mass, volume × value and volume."""
         band, values = stack.bands[number], stack.read([number], cells)[0]
         volume = np.ones(len(values)) if stack.grid.fraction is None else stack.grid.fraction[cells]

@@ -9,6 +9,7 @@ import numpy as np
 from ..core.errors import InputError
 from ..space.grid import Grid
 from ..space.stack import EVERYWHERE, Stack, bands_of
+from ..space.windows import Window, count_in
 
 
 class Companion:
@@ -24,14 +25,20 @@ class Companion:
                     f"{count}. Use the same number, or a single map."
                 )
 
-    def at(self, index: int, window: slice, variables: Sequence[str] | None = None) -> np.ndarray:
-        """(variables, cells) for the case at an index, in one of Grid.windows."""
-        source, length = self.source, window.stop - window.start
+    def at(self, index: int, window: Window, variables: Sequence[str] | None = None) -> np.ndarray:
+        """(variables, cells) for the case at an index, in one of Grid.patches."""
+        source, length = self.source, count_in(window)
         if not isinstance(source, Stack):
             return np.full((1, length), source)
+        cases = [source.cases[index % len(source.cases)]]
+        if not isinstance(window, slice) and source.grid.dz is not None:
+            return source.values(cases, variables, window)[0]
+        if not isinstance(window, slice):
+            numbers = [source.number(name, cases[0]) for name in variables or source.variables]
+            return source.at(window % source.grid.size, numbers)
         start = window.start % source.grid.size
         own = slice(start, min(start + length, source.grid.size))
-        values = source.values([source.cases[index % len(source.cases)]], variables, own)[0]
+        values = source.values(cases, variables, own)[0]
         return values if values.shape[1] == length else np.tile(values, length // values.shape[1])
 
 
@@ -56,7 +63,7 @@ class Cases(Stack):
         super().__init__(source.grid, bands_of(source.variables, names or cases), source.total)
         self._source, self._cases = source, dict(zip(names or cases, cases))
 
-    def read(self, bands: Sequence[int], cells: slice = EVERYWHERE) -> np.ndarray:
+    def read(self, bands: Sequence[int], cells: Window = EVERYWHERE) -> np.ndarray:
         wanted = (self.bands[number] for number in bands)
         numbers = [self._source.number(band.variable, self._cases[band.case]) for band in wanted]
         return self._source.read(numbers, cells)
@@ -69,7 +76,9 @@ class Shifted(Stack):
         super().__init__(grid, source.bands, source.total)
         self._source = source
 
-    def read(self, bands: Sequence[int], cells: slice = EVERYWHERE) -> np.ndarray:
+    def read(self, bands: Sequence[int], cells: Window = EVERYWHERE) -> np.ndarray:
+        if not isinstance(cells, slice):
+            return self.at(cells, bands)
         own, grid = self._source.grid, self.grid
         down, across = _offset(grid, own).round().astype(int)
         first, last = (cell // grid.columns + down for cell in cells.indices(grid.size)[:2])
@@ -90,7 +99,7 @@ class Scaled(Stack):
         super().__init__(source.grid, source.bands)
         self._source, self._factors = source, np.broadcast_to(factors, len(source.bands))
 
-    def read(self, bands: Sequence[int], cells: slice = EVERYWHERE) -> np.ndarray:
+    def read(self, bands: Sequence[int], cells: Window = EVERYWHERE) -> np.ndarray:
         values = self._source.read(bands, cells) * self._factors[list(bands), None]
         return values.astype(np.float32)
 
@@ -102,7 +111,7 @@ class Variables(Stack):
         super().__init__(source.grid, bands_of(variables, source.cases))
         self._source = source
 
-    def read(self, bands: Sequence[int], cells: slice = EVERYWHERE) -> np.ndarray:
+    def read(self, bands: Sequence[int], cells: Window = EVERYWHERE) -> np.ndarray:
         wanted = (self.bands[number] for number in bands)
         return self._source.read(
             [self._source.number(one.variable, one.case) for one in wanted], cells

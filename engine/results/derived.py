@@ -11,6 +11,7 @@ from ..composition.logratio import clr
 from ..core.errors import InputError
 from ..core.progress import Progress
 from ..space.stack import Stack, Stream
+from ..space.windows import Window
 from ..tables.formula import Formula, quoted
 from .companions import Companion
 from .summaries import case_by_case
@@ -94,7 +95,7 @@ def derived(
         )
     inputs = stack.variables if beside else formula.names
 
-    def evaluate(values: np.ndarray, case: int | str, window: slice) -> np.ndarray:
+    def evaluate(values: np.ndarray, case: int | str, window: Window) -> np.ndarray:
         result = formula(dict(zip(inputs, values.astype(float))))
         if (np.isnan(result) & ~np.isnan(values).any(axis=0)).any():
             progress.warn(
@@ -112,7 +113,7 @@ def relative_error(stack: Stack, benchmark: Stack, progress: Progress) -> Stream
     """100 · (benchmark - estimate) / benchmark."""
     truth = Companion(benchmark, len(stack.cases), "The benchmark")
 
-    def error(values: np.ndarray, case: int | str, window: slice) -> np.ndarray:
+    def error(values: np.ndarray, case: int | str, window: Window) -> np.ndarray:
         expected = truth.at(stack.cases.index(case), window)[0]
         return 100 * (expected - values[0]) / np.where(expected == 0, np.nan, expected)
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..space.grid import Grid
 from ..space.stack import Band, Piece, Stream
+from ..space.windows import Window
 from ..space.zones import DOMAIN, Zones
 from .summaries import PROBABILITY
 
@@ -34,7 +35,7 @@ def domain_maps(grid: Grid, zones: Zones) -> Stream:
     return Stream(replace(grid, zones=replace(zones, drawn={})), bands, pieces())
 
 
-def cell_columns(grid: Grid, window: slice, case: int | str = "") -> dict[str, np.ndarray]:
+def cell_columns(grid: Grid, window: Window, case: int | str = "") -> dict[str, np.ndarray]:
     """What the grid itself says of some cells: their fraction, and their domain's number from 1."""
     found = {} if grid.fraction is None else {FRACTION: grid.fraction[window]}
     return found if grid.zones is None else {**found, DOMAIN: grid.zones.within(window, case) + 1}

@@ -15,6 +15,7 @@ from ..space.coverage import Footprint
 from ..space.grid import Grid
 from ..space.samples import Samples
 from ..space.stack import ESTIMATE, ETYPE, EVERYWHERE, OF_MODELED, Band, Stack, Stream
+from ..space.windows import Window
 from ..tables.carried import EARLIER
 from ..tables.grades import GradeUnits
 from ..tables.units import GRADE, length_name, unit_of
@@ -233,5 +234,5 @@ class RecordedView(RecordedStack):
         super().__init__(values.grid, values.bands, record, name)
         self._values = values
 
-    def read(self, bands: Sequence[int], cells: slice = EVERYWHERE) -> np.ndarray:
+    def read(self, bands: Sequence[int], cells: Window = EVERYWHERE) -> np.ndarray:
         return self._values.read(bands, cells)

@@ -11,6 +11,7 @@ import numpy as np
 from ..core.errors import InputError
 from ..core.wording import listed
 from ..space.stack import EVERYWHERE, Band, Piece, Stack, Stream, bands_of
+from ..space.windows import Window
 from ..tables.names import matching_key
 from .record import Record, RecordedStack, RecordedView
 
@@ -103,7 +104,7 @@ class _Renamed(Stack):
         super().__init__(source.grid, list(bands.values()))
         self._source, self._own = source, list(bands)
 
-    def read(self, bands: Sequence[int], cells: slice = EVERYWHERE) -> np.ndarray:
+    def read(self, bands: Sequence[int], cells: Window = EVERYWHERE) -> np.ndarray:
         return self._source.read([self._own[one] for one in bands], cells)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Callable
 
 import numpy as np
@@ -14,8 +14,10 @@ from ..composition.logratio import clr_inverse, distance_where_defined
 from ..core.compute import DEFAULT_COMPUTE, Compute, in_parallel
 from ..core.errors import InputError
 from ..core.progress import QUIET, Progress
+from ..core.ranking import ranked
 from ..core.wording import listed
-from ..space.stack import ETYPE, MEAN, Band, Piece, Stack, Stream, bands_of
+from ..space.stack import ETYPE, MEAN, Band, Piece, Stack, Stream, bands_of, each_patch
+from ..space.windows import Window
 from .companions import Companion
 
 DEVIATION, PROBABILITY, SUM, DISTANCE = "deviation", "probability", "sum", "distance"
@@ -49,7 +51,7 @@ def across_cases(
 ) -> Iterator[Piece]:
     """Pieces from a function of (cases, variables, cells) that gives (bands, cells)."""
 
-    def work(task: tuple[slice, np.ndarray]) -> Piece:
+    def work(task: tuple[Window, np.ndarray]) -> Piece:
         window, values = task
         present = ~np.isnan(values[0]).all(axis=0)
         if present.all():
@@ -59,14 +61,14 @@ def across_cases(
         result[:, present] = found
         return Piece(result, window)
 
-    tasks = ((window, stack.values(cells=window)) for window in progress.each(stack.windows()))
+    tasks = ((window, stack.values(cells=window)) for window in each_patch(stack, None, progress))
     return in_parallel(work, tasks, compute.threads, progress)
 
 
 def case_by_case(
     stack: Stack,
     variables: Sequence[str],
-    compute_window: Callable[[np.ndarray, int | str, slice], np.ndarray],
+    compute_window: Callable[[np.ndarray, int | str, Window], np.ndarray],
     progress: Progress,
     inputs: Sequence[str] | None = None,
     total: float | None = None,
@@ -75,9 +77,10 @@ def case_by_case(
     stack.require_grades()
 
     def pieces() -> Iterator[Piece]:
-        for index, case in enumerate(progress.each(stack.cases)):
-            for window in stack.windows(4 * len(stack.variables)):
-                progress.check()
+        for window in stack.patches(4 * len(stack.variables)):
+            for index, case in enumerate(
+                progress.span(*stack.grid.span_of(window)).each(stack.cases)
+            ):
                 values = compute_window(stack.values([case], inputs, window)[0], case, window)
                 yield Piece(values.reshape(len(variables), -1), window, index * len(variables))
 
@@ -124,10 +127,10 @@ def summarize(
         mean = values.mean(axis=0, dtype=float)
         deviation = np.sqrt(((values - mean.astype(np.float32)) ** 2).mean(axis=0))
         rows = [etype_of(values, stack), deviation, mean]
-        ordered = np.sort(np.moveaxis(values, 0, -1), axis=-1) if quantiles else values
-        for percent in quantiles:
-            position = percent / 100 * (len(values) - 1)
-            low, high = ordered[..., int(position)], ordered[..., int(np.ceil(position))]
+        positions = np.array(quantiles) / 100 * (len(values) - 1)
+        ranks = np.r_[np.floor(positions), np.ceil(positions)].astype(int).tolist()
+        ends = np.split(ranked(values, ranks), 2) if quantiles else ((), ())
+        for position, low, high in zip(positions.tolist(), *ends):
             rows.append(low + (high - low) * (position % 1) + 0 * mean)
         if cutoff is not None:
             column = stack.variables.index(cutoff.variable)
@@ -187,17 +190,21 @@ def distances(first: Stack, second: Stack, progress: Progress = QUIET) -> Stream
         progress.note('Only one raster has the part "rest", so distances are without it.')
     partner, undefined = Companion(second, len(first.cases), "The other raster"), []
 
-    def distance(values: np.ndarray, case: int | str, window: slice) -> np.ndarray:
+    def distance(values: np.ndarray, case: int | str, window: Window) -> np.ndarray:
         others = partner.at(first.cases.index(case), window, shared)
         undefined.append(int(((values <= 0) | (others <= 0)).any(axis=0).sum()))
-        if case == first.cases[-1] and window.stop == first.grid.size and sum(undefined):
+        return distance_where_defined(values.astype(float), others.astype(float), axis=0)
+
+    def pieces() -> Iterator[Piece]:
+        yield from stream.pieces
+        if sum(undefined):
             progress.warn(
                 f"{sum(undefined):,} cells have a part at or below zero, where the distance is "
                 "not defined. They are no-data."
             )
-        return distance_where_defined(values.astype(float), others.astype(float), axis=0)
 
-    return case_by_case(first, [DISTANCE], distance, progress, shared)
+    stream = case_by_case(first, [DISTANCE], distance, progress, shared)
+    return replace(stream, pieces=pieces())
 
 
 def selection(stack: Stack, numbers: Sequence[int], progress: Progress = QUIET) -> Stream:
@@ -205,7 +212,7 @@ def selection(stack: Stack, numbers: Sequence[int], progress: Progress = QUIET) 
     bands = [stack.bands[number] for number in numbers]
     pieces = (
         Piece(stack.read(numbers, window), window)
-        for window in progress.each(stack.windows(len(numbers)))
+        for window in each_patch(stack, len(numbers), progress)
     )
     whole = {band.variable for band in bands} >= set(stack.parts)
     return Stream(stack.grid, bands, pieces, stack.total if whole else None)

@@ -20,6 +20,7 @@ from ..simulation.sequential import SimulationOptions
 from ..space.grid import Grid
 from ..space.samples import FEWEST_SAMPLES, Samples
 from ..space.stack import EVERYWHERE, Piece, Stack, Stream, bands_of, in_step
+from ..space.windows import Window
 from .layers import Picks, interburdens
 
 SURFACES = ("thickness", "roof", "floor", "depth")
@@ -123,7 +124,7 @@ class SeamStack:
         return levels[:: len(_LAYERS)], levels[2 :: len(_LAYERS)]
 
     def surfaces(
-        self, cover: Cover, layers: np.ndarray | None = None, cells: slice = EVERYWHERE
+        self, cover: Cover, layers: np.ndarray | None = None, cells: Window = EVERYWHERE
     ) -> np.ndarray:
         """(variables, cells). A seam has a depth only where it is present."""
         roofs, floors = (np.minimum(one, cover.top[cells]) for one in self.uncut(layers))
@@ -153,7 +154,9 @@ class SeamStack:
         streams, keys = [], []
         for order, index in enumerate(drawn):
             progress.advance(0.3 * order / len(drawn))
-            job = Simulation(self._populations(index, uncertain, progress.muted()), self.grid, how)
+            job = Simulation(
+                self._populations(index, uncertain, progress.muted()), self.grid, how, tile_points=0
+            )
             streams.append(
                 job.stream(replace(self._compute, memory=memory), progress.muted()).pieces
             )
@@ -231,6 +234,6 @@ class StripRatio(Stack):
         super().__init__(stack.grid, bands_of(["strip_ratio"], stack.cases))
         self._stack, self._seam, self._density = stack, seam, density
 
-    def read(self, bands: Sequence[int], cells: slice = EVERYWHERE) -> np.ndarray:
+    def read(self, bands: Sequence[int], cells: Window = EVERYWHERE) -> np.ndarray:
         cases = self._stack.values([self.cases[one] for one in bands], cells=cells)
         return np.array([strip_ratios(one, self._density)[self._seam] for one in cases])

@@ -1,4 +1,4 @@
-"""Sending batches of realizations to the workers of a Dask scheduler."""
+"""Sending tiles and batches of realizations to the workers of a Dask scheduler."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ import uuid
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
 
@@ -110,37 +111,50 @@ def _batches(job: Job, workers: int, memory: int) -> list[list[int]]:
     return [numbers[part] for numbers in routes for part in slices(len(numbers), size)]
 
 
-def pieces_from_cluster(job: Job, compute: Compute, progress: Progress) -> Iterator[Piece]:
-    """The same pieces as a local run gives, in the order in which they are finished."""
+def _tasks(
+    parts: Iterator[Job], count: int, workers: int, memory: int
+) -> Iterator[tuple[Job, list[int], float]]:
+    """Each with its share of the work. A part is only made when a worker is free for it."""
+    for job in parts:
+        for numbers in _batches(job, pieces_needed(workers, count), memory):
+            yield job, numbers, len(numbers) / job.options.realizations / count
+
+
+def pieces_from_cluster(
+    parts: Iterator[Job], count: int, compute: Compute, progress: Progress
+) -> Iterator[Piece]:
+    """The same pieces as a local run of count parts gives, in the order in which they end."""
     progress.status(f"Connecting to {compute.scheduler}")
     with connected(compute.scheduler, progress) as scheduler:
         from distributed import Event
 
         client, workers = scheduler.client, _count_workers(scheduler)
-        batches = _batches(job, workers, compute.memory)
+        tasks = _tasks(parts, count, workers, compute.memory)
         progress.status(f"Simulating on {counted(workers, 'worker')}")
         event = f"codasim-stop-{uuid.uuid4().hex}"
-        running: list[Future] = []
+        running: dict[Future, float] = {}
 
         def stop() -> None:
             if running:
                 Event(event, client).set()
-                client.cancel(running)
+                client.cancel(list(running))
 
-        scheduler.farewell, sent = stop, 0
-        while running or sent < len(batches):
-            # One batch for each worker: it uses all of the worker's threads and its memory.
-            while sent < len(batches) and len(running) < workers:
-                send = partial(client.submit, _work, job, batches[sent], compute, event, pure=False)
-                running.append(scheduler.ask(send))
-                sent += 1
-            progress.advance((sent - len(running)) / len(batches))
+        scheduler.farewell, done = stop, 0.0
+        while True:
+            # One task for each worker: it uses all of the worker's threads and its memory.
+            for job, numbers, share in islice(tasks, workers - len(running)):
+                send = partial(client.submit, _work, job, numbers, compute, event, pure=False)
+                running[scheduler.ask(send)] = share
+            if not running:
+                return
+            progress.advance(done)
             for future in [one for one in running if one.done()]:
                 pieces = _fetched(scheduler, future)
                 if pieces is not None:
-                    running.remove(future)
+                    done += running.pop(future)
                     yield from pieces
             scheduler.watch()
+            scheduler.require_unpaused()
             time.sleep(0.05)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from ..space.stack import Piece
 from .sequential import Lanes, Simulator
 
 _VALUES_AT_ONCE = 1_000_000
+_WAITING_SHARE, _MOST_TOGETHER = 0.05, 16  # of the budget, and of the realizations
 
 
 class DomainRun:
@@ -25,25 +27,34 @@ class DomainRun:
         self._windows = grid.windows(_VALUES_AT_ONCE // self._count)
         self._starts = np.cumsum([0] + [len(grid.active_in(one)) for one in self._windows])
 
+        self._held_at = np.searchsorted(
+            grid.active_cells(), simulator.sites.holders.astype(np.int32)
+        )
+
     def pieces(
         self, numbers: Sequence[int], compute: Compute, progress: Progress
     ) -> Iterator[Piece]:
-        # Small grids are taken out several realizations at a time; large ones window by window.
-        together = max(1, _VALUES_AT_ONCE // (self._count * self._grid.size))
+        # Taking one realization out passes through those beside it too, so several go at once.
+        size = 4 * self._count * max(self._grid.active_count, 1)
+        together = int(np.clip(compute.memory * _WAITING_SHARE // size, 1, _MOST_TOGETHER))
         for batch, share in self._simulator.batches(numbers, compute, progress):
-            tasks = [
-                (lanes, which, window)
-                for lanes in batch
-                for which in slices(len(lanes.numbers), together)
-                for window in range(len(self._windows))
-            ]
-            for pieces in in_parallel(self._pieces, share.each(tasks), compute.threads, share):
-                yield from pieces
+            groups = [(one, which) for one in batch for which in slices(len(one.numbers), together)]
+            tasks = self._tasks(share.each(groups), compute.threads, share)
+            yield from in_parallel(lambda task: self._piece(*task), tasks, compute.threads, share)
 
-    def _pieces(self, task: tuple[Lanes, slice, int]) -> list[Piece]:
-        lanes, which, index = task
-        found = self._simulator.scores(lanes, which, slice(*self._starts[index : index + 2]))
-        return [self._piece(lanes, lane, index, one) for lane, one in enumerate(found, which.start)]
+    def _tasks(
+        self, groups: Iterator[tuple[Lanes, slice]], threads: int, progress: Progress
+    ) -> Iterator[tuple[Lanes, int, int, np.ndarray]]:
+        """Realization by realization, the number of each window with its scores."""
+        runs = list(map(slice, self._starts, self._starts[1:]))
+        for lanes, which in groups:
+            take = partial(self._simulator.scores, lanes, which)
+            found = (
+                list(in_parallel(take, runs, threads, progress)) if runs[1:] else [take(runs[0])]
+            )
+            for lane in range(which.start, which.stop):
+                for index, scores in enumerate(found):
+                    yield lanes, lane, index, scores[lane - which.start]
 
     def _piece(self, lanes: Lanes, lane: int, index: int, scores: np.ndarray) -> Piece:
         population, sites, window = self._population, self._simulator.sites, self._windows[index]
@@ -52,7 +63,7 @@ class DomainRun:
             np.float32, copy=False
         )
         here = slice(*np.searchsorted(sites.holders, [window.start, window.stop]))
-        columns = sites.rows[sites.holders[here]] - len(sites.samples) - start
+        columns = self._held_at[here] - start
         exact = population.samples.values[sites.held[here]].T
         fixed = np.zeros(values.shape, dtype=bool)
         fixed[:, columns] = ~np.isnan(exact)

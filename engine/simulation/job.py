@@ -26,11 +26,13 @@ from ..space.zones import Zones, check_zones
 from .cluster import pieces_from_cluster
 from .domainrun import DomainRun
 from .layout import laid_back, layout_for
+from .scaffold import Frame, margin_of
 from .sequential import SimulationOptions, Simulator, most_cells
 from .sites import held_samples
 from .steps import Stage
 from .streams import stream_key
 from .support import Division, block_means, division_of
+from .tiles import TILE_POINTS, Tile, cut_out, is_large, tiles_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +42,7 @@ class Simulation:
     A collocated variable of the setting is the populations' last, and is not simulated. stages has
     those of each population, where they are not the usual one.
     block_averages makes each cell the mean of points within it, instead of its center.
+    A large grid is cut into tiles of tile_points, unless that is 0. tile says which one this is.
     """
 
     populations: Sequence[Population]
@@ -48,6 +51,8 @@ class Simulation:
     setting: Setting = PLAIN
     stages: Sequence[Sequence[Stage]] = ()
     block_averages: bool = False
+    tile_points: int = TILE_POINTS
+    tile: Tile | None = None
 
     def __post_init__(self) -> None:
         # Realizations on one path share their weights, so each variogram needs paths of its own.
@@ -70,7 +75,58 @@ class Simulation:
         points = np.vstack([one.samples.coordinates for one in self.populations])
         return division_of(self.grid, points, self.setting) if self.block_averages else Division(1)
 
-    def _check_blocks(self, compute: Compute, progress: Progress) -> None:
+    @cached_property
+    def tiles(self) -> list[Tile]:
+        """None where the grid is small, or where something needs all of it at once."""
+        setting, division, search = self.setting, self.division, self.options.search
+        needs_all = any(
+            one is not None
+            for one in (setting.collocated, setting.heights, setting.centered, self.tile)
+        )
+        if (
+            needs_all
+            or self.stages
+            or not self.tile_points
+            or not is_large(self.grid, division.points, self.tile_points)
+        ):
+            return []
+        fine = division.fine_grid(replace(self.grid, mask=None))
+        margins = [
+            margin_of(fine, search.scaling(one.model), search.neighbors) for one in self.populations
+        ]
+        margin = -(-np.max(margins, axis=0) // division.factors)
+        return tiles_of(self.grid, division.factors, margin, self.tile_points)
+
+    def part(self, tile: Tile) -> Simulation:
+        """The job of one tile, which holds nothing of the size of the whole grid."""
+        cells, zones = tile.cells(), self.setting.zones
+        setting = replace(
+            replace(self.setting, zones=None).take(cells), zones=zones and zones.take(cells)
+        )
+        return replace(self, grid=tile.grid(self.grid.mask), setting=setting, tile=tile)
+
+    def _check_memory(self, memory: int) -> None:
+        grid, points = self.grid, self.division.points
+        fitting = most_cells(len(self.populations[0].scores.names), memory)
+        if self.tiles:
+            needed = points * max(
+                int(np.prod(one.outer_high - one.outer_low)) for one in self.tiles
+            )
+            if needed > fitting:
+                raise InputError(
+                    f"One tile of {needed:,} points does not fit the memory budget. Raise the "
+                    "budget."
+                )
+            return
+        each = f" at {points} points in each" * (points > 1)
+        most = min(
+            fitting * grid.size / max(grid.active_count, 1), MOST_CELLS, memory / BYTES_PER_CELL
+        )
+        refuse_oversize(
+            grid, most / points, f"too many for the memory budget{each}", ", or raise the budget"
+        )
+
+    def _check_blocks(self, progress: Progress) -> None:
         if (
             any(re.fullmatch(r"ilr\d+", name) for name in self.variables)
             and not self.populations[0].carried_basis
@@ -79,18 +135,6 @@ class Simulation:
                 "An average of balances loses mass. Simulate all of them, in order, from a layer "
                 "that carries its basis; or simulate points, back-transform, and then average."
             )
-        grid, points = self.grid, self.division.points
-        fitting = (
-            most_cells(len(self.populations[0].scores.names), compute.memory)
-            * grid.size
-            / grid.active_count
-        )
-        refuse_oversize(
-            grid,
-            min(fitting, MOST_CELLS, compute.memory / BYTES_PER_CELL) / points,
-            f"too many for the memory budget at {points} points in each",
-            ", or raise the budget",
-        )
         progress.note(
             f"Each cell is a block: the mean of {self.division.describe()} simulated points."
         )
@@ -113,13 +157,11 @@ class Simulation:
         if first.samples.dimensions != self.grid.dimensions:
             raise InputError("A block model needs three coordinates, and a map two.")
         check_zones(self.setting.zones, domains_of(self.populations), progress)
-        if self.grid.active_count > most_cells(len(first.scores.names), compute.memory):
-            raise InputError(
-                f"One realization of {self.grid.active_count:,} cells does not fit the memory "
-                "budget. Raise the budget or use larger cells."
-            )
+        if not any(grid.active_count for _, grid in self.domain_grids()):
+            raise InputError("No cell is left to simulate. Check the boundary and the domains.")
+        self._check_memory(compute.memory)
         if self.block_averages:
-            self._check_blocks(compute, progress)
+            self._check_blocks(progress)
         elif self.options.assign_samples:
             held = sum(
                 len(held_samples(one.samples, grid, self.setting)[0])
@@ -129,13 +171,24 @@ class Simulation:
                 f"{counted(held, 'cell')} hold samples and take the one nearest their center; "
                 "other samples condition from where they are."
             )
+        if self.tiles:
+            progress.note(
+                f"The grid is simulated in {counted(len(self.tiles), 'tile')}, with margins "
+                "that they share."
+            )
         bands = bands_of(self.variables, range(1, self.options.realizations + 1))
         grid = replace(self.grid, zones=self.setting.zones)
-        return Stream(grid, bands, self._all_pieces(compute, progress), first.samples.total)
+        tile = (
+            np.max([one.high - one.low for one in self.tiles], axis=0)[1:].tolist()
+            if self.tiles
+            else ()
+        )
+        return Stream(grid, bands, self._all_pieces(compute, progress), first.samples.total, tile)
 
     def _all_pieces(self, compute: Compute, progress: Progress) -> Iterator[Piece]:
         if compute.scheduler:
-            pieces = pieces_from_cluster(self, compute, progress)
+            parts = map(self.part, self.tiles) if self.tiles else iter([self])
+            pieces = pieces_from_cluster(parts, len(self.tiles) or 1, compute, progress)
         else:
             pieces = self.pieces(range(self.options.realizations), compute, progress)
         tally: Counter[str] = Counter()
@@ -179,10 +232,17 @@ class Simulation:
         """Some of the realizations, numbered from 0, computed on this machine."""
         kernels = load_kernels(compute, progress)
         progress.status(f"Simulating with {kernels.NAME} on {counted(compute.threads, 'thread')}")
+        for number, tile in enumerate(self.tiles):
+            share = progress.span(number / len(self.tiles), (number + 1) / len(self.tiles))
+            yield from self.part(tile)._own_pieces(kernels, numbers, compute, share)
+        if not self.tiles:
+            yield from self._own_pieces(kernels, numbers, compute, progress)
+
+    def _own_pieces(
+        self, kernels: Kernels, numbers: Sequence[int], compute: Compute, progress: Progress
+    ) -> Iterator[Piece]:
         parts = self.domain_grids()
         cells = [grid.active_count for _, grid in parts]
-        if not any(cells):
-            raise InputError("No cell is left to simulate. Check the boundary and the domains.")
         used = [index for index, count in enumerate(cells) if count]
         streams = [
             self._domain_pieces(
@@ -196,8 +256,11 @@ class Simulation:
             for index in used
         ]
         is_drawn = self.setting.zones is not None and bool(self.setting.zones.drawn)
-        for pieces in in_step(streams):
-            yield self._as_drawn(used, pieces) if is_drawn else reduce(_overlaid, pieces)
+        merged = (
+            self._as_drawn(used, one) if is_drawn else reduce(_overlaid, one)
+            for one in in_step(streams)
+        )
+        return merged if self.tile is None else cut_out(merged, self.tile, self.grid)
 
     def _domain_pieces(
         self,
@@ -213,8 +276,22 @@ class Simulation:
             fine, setting = self.division.fine_grid(grid), self.division.fine_setting(setting, grid)
         layout = layout_for(fine, setting)
         stages, key = self.stages[index] if self.stages else (), self.key_of(index)
+        tile, division = self.tile, self.division
+        frame = (
+            None
+            if tile is None
+            else Frame(division.fine_grid(tile.whole), tile.outer_low * division.factors)
+        )
         simulator = Simulator(
-            kernels, population, layout.grid, self.options, key, progress, stages, layout.setting
+            kernels,
+            population,
+            layout.grid,
+            self.options,
+            key,
+            progress,
+            stages,
+            layout.setting,
+            frame,
         )
         run = DomainRun(simulator, population, len(self.variables))
         pieces = laid_back(run.pieces(numbers, compute, progress), layout, fine)

@@ -65,18 +65,25 @@ def _centered(grid: Grid, setting: Setting, inner: Grid) -> Layout:
     return Layout(inner, setting, sources)
 
 
+def whole_realizations(pieces: Iterator[Piece], grid: Grid) -> Iterator[Piece]:
+    started: list[Piece] = []
+    for piece in pieces:
+        started.append(piece)
+        if piece.run.stop == grid.size:
+            values, tally = (
+                np.hstack([one.values for one in started]),
+                sum((one.tally for one in started), Counter[str]()),
+            )
+            started = []
+            yield Piece(values, slice(0, grid.size), piece.first_band, tally)
+
+
 def laid_back(pieces: Iterator[Piece], layout: Layout, grid: Grid) -> Iterator[Piece]:
     """From pieces on the layout's grid to one for each realization on the result's."""
     if layout.sources is None:
         yield from pieces
         return
-    started: list[Piece] = []
-    for piece in pieces:
-        started.append(piece)
-        if piece.cells.stop == layout.grid.size:
-            values = np.full((len(piece.values), grid.size), np.nan, np.float32)
-            whole = np.hstack([one.values for one in started])
-            values[:, grid.active_cells()] = whole[:, layout.sources]
-            tally = sum((one.tally for one in started), Counter[str]())
-            yield Piece(values, slice(0, grid.size), piece.first_band, tally)
-            started = []
+    for piece in whole_realizations(pieces, layout.grid):
+        values = np.full((len(piece.values), grid.size), np.nan, np.float32)
+        values[:, grid.active_cells()] = piece.values[:, layout.sources]
+        yield replace(piece, values=values, cells=slice(0, grid.size))

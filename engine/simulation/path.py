@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ..core.counting import slices
@@ -64,38 +66,56 @@ def nearest_offsets(
     return np.ascontiguousarray(offsets[order], dtype=np.int32), keys[order]
 
 
+@dataclass(frozen=True, eq=False)
+class Route:
+    """The rows of the field in the order of drawing, and where each pass ends.
+
+    grid has the cells of the last two passes. cells has each rank's cell on it, or -1, and
+    rows_at each cell's row, or -1.
+    """
+
+    rows: np.ndarray
+    ends: np.ndarray
+    grid: Grid
+    cells: np.ndarray
+    rows_at: np.ndarray
+
+
+def random_route(sites: Sites, generator: np.random.Generator, progress: Progress) -> Route:
+    open_cells = sites.rows >= 0
+    open_cells[sites.holders[sites.settled]] = False
+    cells = np.flatnonzero(open_cells).astype(np.int32)
+    passes = multigrid_passes(sites.grid, cells, generator, progress)
+    cells, ends = np.concatenate(passes), np.cumsum([len(one) for one in passes])
+    return Route(sites.rows[cells], ends, sites.grid, cells, sites.rows)
+
+
 class Path:
     """The order in which cells are drawn. A cell's rank is its place in that order."""
 
     def __init__(
         self,
         kernels: Kernels,
-        sites: Sites,
+        route: Route,
+        positions: np.ndarray,
         scaling: np.ndarray,
         neighbors: int,
         radius: float | None,
-        generator: np.random.Generator,
         progress: Progress,
     ) -> None:
-        grid = sites.grid
-        self._kernels, self._rows = kernels, sites.rows.reshape(grid.shape)
-        open_cells = sites.rows >= 0
-        open_cells[sites.holders[sites.settled]] = False
-        cells = np.flatnonzero(open_cells).astype(np.int32)
-        passes = multigrid_passes(grid, cells, generator, progress)
-        self.cells = np.concatenate(passes)
-        self._ends = np.cumsum([len(one) for one in passes])
-        ranks = np.full(grid.size, NOBODY, np.int32)
+        grid, self.rows, self.cells = route.grid, route.rows, route.cells
+        self._kernels, self._rows = kernels, route.rows_at.reshape(grid.shape)
+        ranks = np.full(grid.size + 1, NOBODY, np.int32)  # the last takes those outside
         ranks[self.cells] = np.arange(len(self.cells), dtype=np.int32)
-        self._ranks = ranks.reshape(grid.shape)
+        self._ranks = ranks[:-1].reshape(grid.shape)
         self._template = nearest_offsets(grid, scaling, 3 * neighbors * 4**grid.dimensions, radius)
         # Sparse passes are searched in trees: one for the first few cells, then one for each pass.
         self._trees = {}
-        sparse = [int(end) for end in self._ends[:-_DENSE_PASSES] if end]
+        sparse = [int(end) for end in route.ends[:-_DENSE_PASSES] if end]
         for end in [end for end in sparse[:-1] if end > 8 * neighbors] + sparse[-1:]:
             progress.check()
-            rows = sites.rows[self.cells[:end]]
-            points = sites.positions[rows] @ scaling.T
+            rows = self.rows[:end]
+            points = positions[rows] @ scaling.T
             self._trees[end] = kernels.PointIndex(points, rows, np.arange(end, dtype=np.int32))
 
     def stretches(self, size: int) -> list[slice]:

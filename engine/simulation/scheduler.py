@@ -17,7 +17,7 @@ from ..core.errors import CodasimError
 from ..core.progress import Progress
 
 if TYPE_CHECKING:
-    from distributed import Client
+    from distributed import Client, Worker
 
 Result = TypeVar("Result")
 CONNECT_SECONDS = 10
@@ -41,13 +41,17 @@ def _in_background(call: Callable[[], Result]) -> Future[Result]:
     return future
 
 
+def _is_stuck(dask_worker: Worker) -> bool:
+    return dask_worker.status.name == "paused" and not dask_worker.active_threads
+
+
 class Scheduler:
     def __init__(self, client: Client, address: str, progress: Progress) -> None:
         self.client, self.address, self._progress = client, address, progress
         #: Is called before the connection closes, to stop the work that is still running.
         self.farewell: Callable[[], None] = lambda: None
         self._ping = _in_background(client.nthreads)
-        self._asked = self._had_workers = time.monotonic()
+        self._asked = self._had_workers = self._looked = self._could_work = time.monotonic()
 
     def ask(self, call: Callable[[], Result]) -> Result:
         """The call's result or its error, unless the scheduler is lost or the run is canceled."""
@@ -81,6 +85,21 @@ class Scheduler:
             raise self._lost("has lost all its workers. Check their logs and memory, start them")
         if now - self._asked > _PING_SECONDS:
             self._ping, self._asked = _in_background(self.client.nthreads), now
+
+    def require_unpaused(self) -> None:
+        """Dask pauses a worker that is short of memory, and an idle one may then wait for ever."""
+        now = time.monotonic()
+        if now - self._looked < WORKERLESS_SECONDS / 12:
+            return
+        self._looked = now
+        stuck = self.ask(lambda: self.client.run(_is_stuck, on_error="ignore"))
+        if not (stuck and all(stuck.values())):
+            self._could_work = now
+        elif now - self._could_work > WORKERLESS_SECONDS:
+            raise self._lost(
+                "has only workers that are paused for lack of memory. Give them more, or "
+                "lower the memory budget,"
+            )
 
     def _lost(self, what: str) -> CodasimError:
         return CodasimError(f'The Dask scheduler at "{self.address}" {what} and repeat the run.')

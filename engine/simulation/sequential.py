@@ -22,7 +22,8 @@ from ..population.modeling import Population
 from ..space.grid import Grid
 from ..space.setting import PLAIN, Setting
 from .parameters import ParameterDraws, Parameters
-from .path import Path
+from .path import Path, random_route
+from .scaffold import Frame, Scaffold
 from .sites import place
 from .steps import Stage, Stepper
 
@@ -67,21 +68,29 @@ class Lanes:
         key: tuple[int, ...],
         system: System,
         parameters: Sequence[Parameters],
+        scaffold: Scaffold | None,
     ) -> None:
+        self._scaffold = scaffold
         self.field, self.numbers, self.system, self.parameters = values, numbers, system, parameters
         seeds = [np.random.SeedSequence([*key, _NOISE_STREAM, number]) for number in numbers]
         self._generators = [np.random.Generator(np.random.SFC64(seed)) for seed in seeds]
         self._streams = np.array([one.bit_generator.random_raw() for one in self._generators], "u8")
         self.truncated = np.zeros(len(numbers), dtype=np.int64)
 
+    def _noise(self, step: Step) -> np.ndarray:
+        if self._scaffold is not None:
+            return self._scaffold.noise(self._streams, step)
+        noise = np.empty((len(self.numbers), step.spread[..., 0].size), np.float32)
+        for generator, row in zip(self._generators, noise):
+            generator.standard_normal(dtype=np.float32, out=row)
+        return noise
+
     def advance(
         self, kernels: Kernels, stage: Stage, steps: Sequence[Step], progress: Progress
     ) -> None:
         for step in steps:
             progress.check()
-            noise = np.empty((len(self.numbers), step.spread[..., 0].size), np.float32)
-            for generator, row in zip(self._generators, noise):
-                generator.standard_normal(dtype=np.float32, out=row)
+            noise = self._noise(step)
             if stage.limit is None:
                 kernels.sweep(self.field, step, noise)
             else:
@@ -94,6 +103,7 @@ class Simulator:
     """Draws scores that have the model's covariance and means, conditioned on sample scores.
 
     key is the seed, with what keeps the random numbers of other runs and domains apart.
+    With a frame, the grid is a tile of a larger one.
     """
 
     def __init__(
@@ -106,6 +116,7 @@ class Simulator:
         progress: Progress,
         stages: Sequence[Stage] = (),
         setting: Setting = PLAIN,
+        frame: Frame | None = None,
     ) -> None:
         scores, model, exhaustive = population.conditioning, population.model, setting.collocated
         if exhaustive is not None and isinstance(population.transform, NormalScores):
@@ -123,6 +134,12 @@ class Simulator:
         self._exhaustive = exhaustive
         holding = population.scores if options.assign_samples else None
         self.sites = place(scores, holding, grid, setting, progress)
+        self._scaffold = (
+            None
+            if frame is None
+            else Scaffold(self.sites, holding, frame, self._scaling, options.search.neighbors)
+        )
+        self.sites = self.sites if self._scaffold is None else self._scaffold.sites
         self._trend, self._setting = population.trend, setting
         self._active = grid.active_cells() if self._trend else np.zeros(0, int)
 
@@ -154,12 +171,19 @@ class Simulator:
 
     def scores(self, lanes: Lanes, which: slice, cells: slice) -> np.ndarray:
         """(realizations, variables, active cells) float32."""
-        rows = lanes.field[len(self.sites.samples) : -SPARE_ROWS][cells]
+        places = None if self._scaffold is None else self._scaffold.places[cells]
+        run = (
+            cells
+            if places is None
+            else slice(places.min(initial=2**31), places.max(initial=-1) + 1)
+        )
+        rows = lanes.field[len(self.sites.samples) : -SPARE_ROWS][run]
         mixing, nothing = (
             lanes.system.mixing.astype(np.float32, order="C"),
             np.zeros(self._count, "f4"),
         )
         found = self._kernels.take_out(rows, which, mixing, nothing)
+        found = found if places is None else found.take(places - run.start, axis=2)
         for scores, own in zip(found, lanes.parameters[which]):
             if self._draws.varies:
                 scores[:] = mix(own.scaling.astype(np.float32), scores)
@@ -178,8 +202,19 @@ class Simulator:
     def _steppers(self, route: int, system: System, progress: Progress) -> list[Stepper]:
         kernels, sites, search = self._kernels, self.sites, self._options.search
         generator = np.random.default_rng([*self._key, _PATH_STREAM, route])
+        order = (
+            random_route(sites, generator, progress)
+            if self._scaffold is None
+            else self._scaffold.route(generator)
+        )
         path = Path(
-            kernels, sites, self._scaling, search.neighbors, search.radius, generator, progress
+            kernels,
+            order,
+            sites.positions,
+            self._scaling,
+            search.neighbors,
+            search.radius,
+            progress,
         )
         return [
             Stepper(kernels, sites, path, system, stage, search, self._scaling)
@@ -198,7 +233,7 @@ class Simulator:
         if self._exhaustive is not None:
             known = self._exhaustive[sites.rows >= 0] - parameters[0].means[-1]
             values[count:-SPARE_ROWS, -1] = (known / system.mixing[-1, -1])[:, None]
-        return Lanes(values, numbers, self._key, system, parameters)
+        return Lanes(values, numbers, self._key, system, parameters, self._scaffold)
 
     def _run(
         self,

@@ -84,7 +84,7 @@ class Stepper:
         return [(sampled[:, one], [one], cells.get(one, "none")) for one in everything]
 
     def step(self, stretch: slice) -> Step:
-        rows = self._sites.rows[self._path.cells[stretch]]
+        rows = self._path.rows[stretch]
         targets = self._sites.positions.take(rows, axis=0)
         points = targets @ self._scaling.T
         lists = []

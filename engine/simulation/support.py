@@ -30,6 +30,11 @@ class Division:
     def points(self) -> int:
         return self.across**2 * self.up
 
+    @property
+    def factors(self) -> np.ndarray:
+        """Points along the levels, rows and columns."""
+        return np.array([self.up, self.across, self.across])
+
     def describe(self) -> str:
         return " × ".join(map(str, (self.across, self.across, self.up)[: 2 + (self.up > 1)]))
 
@@ -115,10 +120,10 @@ def block_means(
         total, tally = sums[piece.first_band]
         tally.update(piece.tally)
         lines = values.reshape(len(values), -1, grid.columns, across).sum(axis=3, dtype=float)
-        level, row = np.divmod(piece.cells.start // width + np.arange(lines.shape[1]), rows)
+        level, row = np.divmod(piece.run.start // width + np.arange(lines.shape[1]), rows)
         for line, target in enumerate(level // division.up * grid.rows + row // across):
             total[:, target] += lines[:, line]
-        if piece.cells.stop == grid.size * points:
+        if piece.run.stop == grid.size * points:
             means = sums.pop(piece.first_band)[0].reshape(len(values), -1) / points
             if weighting:
                 means = means[: len(names)] / means[len(names) :]

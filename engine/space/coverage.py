@@ -41,9 +41,7 @@ class Footprint:
 def footprint(grid: Grid, coordinates: np.ndarray) -> Footprint:
     from scipy.spatial import cKDTree
 
-    cells = np.random.default_rng(0).choice(
-        grid.size if grid.mask is None else grid.active_cells(), _PROBES
-    )
+    cells = grid.nth_active(np.random.default_rng(0).choice(grid.active_count, _PROBES))
     far = _FAR_SPACINGS * sample_spacing(coordinates)
     share = (cKDTree(coordinates).query(grid.centers(cells))[0] > far).mean()
     return Footprint(grid.mask is not None, float(f"{far:.3g}"), float(share))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,10 +12,12 @@ from ..core.counting import slices
 from ..core.errors import InputError
 from ..core.wording import round_number
 from ..tables.units import length_text, sizes_text
+from .windows import Window, brick_numbers, patches_of
 from .zones import Zones
 
 MOST_CELLS = 2_000_000_000  # cells are numbered with 32-bit integers
 _DEFAULT_CELLS = 40_000
+_SPARSE = 0.6
 BYTES_PER_CELL = 20  # held for every cell of the box, active or not
 
 
@@ -93,6 +96,17 @@ class Grid:
             return np.arange(self.size, dtype=np.int32)
         return np.flatnonzero(self.mask).astype(np.int32)
 
+    def nth_active(self, ranks: np.ndarray) -> np.ndarray:
+        """The same as active_cells()[ranks], without holding them all."""
+        if self.mask is None:
+            return ranks
+        found, before = np.zeros(len(ranks), int), 0
+        for part in slices(self.size, 4_000_000):
+            own = part.start + np.flatnonzero(self.mask[part])
+            here = (ranks >= before) & (ranks < before + len(own))
+            found[here], before = own[ranks[here] - before], before + len(own)
+        return found
+
     def axes(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Center coordinates of the columns, rows and levels."""
         return (
@@ -129,6 +143,29 @@ class Grid:
             for level in range(self.levels)
             for part in slices(self.plane, rows * self.columns)
         ]
+
+    @property
+    def is_sparse(self) -> bool:
+        """Whether it is a block model with so few active blocks that only those are handled."""
+        return self.dz is not None and self.active_count < _SPARSE * self.size
+
+    @property
+    def handled_count(self) -> int:
+        """How many cells its patches have."""
+        return self.active_count if self.is_sparse else self.size
+
+    def patches(self, cells: int) -> Iterator[Window]:
+        """Windows that hold every active cell; of a sparse grid, no others."""
+        if self.mask is None or not self.is_sparse:
+            return iter(self.windows(cells))
+        return patches_of(self.mask.reshape(self.shape), max(cells, 1))
+
+    def span_of(self, window: Window) -> tuple[float, float]:
+        """The shares of all patches that are done before and after this one."""
+        if isinstance(window, slice):
+            return window.start / self.size, window.stop / self.size
+        bricks, count = brick_numbers(window, self.shape)
+        return bricks.min() / count, (bricks.max() + 1) / count
 
     def active_in(self, window: slice) -> np.ndarray:
         """Positions within a window of its active cells."""

@@ -11,9 +11,11 @@ from functools import cached_property
 import numpy as np
 
 from ..core.errors import InputError
+from ..core.progress import Progress
 from ..core.wording import listed
 from ..tables.names import meant_name
 from .grid import Grid
+from .windows import Window, cells_in
 
 ETYPE, MEAN, ESTIMATE = "etype", "mean", "estimate"
 #: Statistics that are in the variable's own units and can stand in for a realization.
@@ -74,8 +76,8 @@ class Stack(ABC):
         self.grid, self.bands, self.total = grid, list(bands), total
 
     @abstractmethod
-    def read(self, bands: Sequence[int], cells: slice = EVERYWHERE) -> np.ndarray:
-        """(bands, cells) float32, NaN for no data. cells must cover whole rows of the grid."""
+    def read(self, bands: Sequence[int], cells: Window = EVERYWHERE) -> np.ndarray:
+        """(bands, cells) float32, NaN for no data."""
 
     @cached_property
     def variables(self) -> list[str]:
@@ -132,7 +134,7 @@ class Stack(ABC):
         self,
         cases: Sequence[int | str] | None = None,
         variables: Sequence[str] | None = None,
-        cells: slice = EVERYWHERE,
+        cells: Window = EVERYWHERE,
     ) -> np.ndarray:
         """(cases, variables, cells); all of either where None."""
         cases, variables = cases or self.cases, variables or self.variables
@@ -143,9 +145,15 @@ class Stack(ABC):
         """Runs of cells small enough to hold that many bands, or all, at once."""
         return self.grid.windows(_WINDOW_VALUES // (bands or len(self.bands)))
 
+    def patches(self, bands: int | None = None) -> Iterator[Window]:
+        """As windows, but of a sparse grid only the cells that can have values."""
+        return self.grid.patches(_WINDOW_VALUES // (bands or len(self.bands)))
+
     def present(self) -> np.ndarray:
         """(cells,) where the first band has a value."""
-        found = np.concatenate([~np.isnan(self.read([0], window)[0]) for window in self.windows(1)])
+        found = np.zeros(self.grid.size, bool)
+        for window in self.patches(4):
+            found[window] = ~np.isnan(self.read([0], window)[0])
         if not found.any():
             raise InputError("The raster has no cell with a value.")
         return found
@@ -190,8 +198,10 @@ class ArrayStack(Stack):
         super().__init__(grid, bands, total)
         self.array = np.asarray(array, np.float32).reshape(len(self.bands), grid.size)
 
-    def read(self, bands: Sequence[int], cells: slice = EVERYWHERE) -> np.ndarray:
-        return self.array[list(bands), cells]
+    def read(self, bands: Sequence[int], cells: Window = EVERYWHERE) -> np.ndarray:
+        if isinstance(cells, slice):
+            return self.array[list(bands), cells]
+        return self.array[np.ix_(np.array(bands), cells)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -202,22 +212,33 @@ class Piece:
     """
 
     values: np.ndarray
-    cells: slice
+    cells: Window
     first_band: int = 0
     tally: Counter[str] = field(default_factory=Counter)
+
+    @property
+    def run(self) -> slice:
+        """Its cells, where they are known to be whole rows."""
+        if not isinstance(self.cells, slice):
+            raise TypeError("The piece is a patch.")
+        return self.cells
 
 
 @dataclass(frozen=True, eq=False)
 class Stream:
-    """A stack in the making. Its pieces cover it, and are computed as they are taken, once."""
+    """A stack in the making. Its pieces cover its active cells, and are computed when taken."""
 
     grid: Grid
     bands: Sequence[Band]
     pieces: Iterator[Piece]
     total: float | None = None
+    #: The rows and columns of its tiles, if it comes in tiles.
+    tile: Sequence[int] = ()
 
     def collect(self) -> ArrayStack:
         array = np.empty((len(self.bands), self.grid.size), np.float32)
+        if self.grid.mask is not None or self.grid.zones is not None:
+            array.fill(np.nan)
         for piece in self.pieces:
             array[piece.first_band : piece.first_band + len(piece.values), piece.cells] = (
                 piece.values
@@ -233,14 +254,20 @@ def stream_of(
     return Stream(grid, bands, iter([piece]), total)
 
 
+def each_patch(stack: Stack, bands: int | None, progress: Progress) -> Iterator[Window]:
+    for window in stack.patches(bands):
+        progress.advance(stack.grid.span_of(window)[0])
+        yield window
+
+
 def survey(stack: Stack, numbers: Sequence[int]) -> tuple[np.ndarray, int]:
     """A sample of the bands' values, and the level that has most of them."""
     grid, found = stack.grid, []
-    counts, step = np.zeros(grid.levels), 1 + grid.size * len(numbers) // _SURVEYED_VALUES
-    for window in stack.windows(len(numbers)):
+    counts, step = np.zeros(grid.levels), 1 + grid.handled_count * len(numbers) // _SURVEYED_VALUES
+    for window in stack.patches(len(numbers)):
         values = stack.read(numbers, window)
         present = np.flatnonzero(np.isfinite(values[0]))
-        counts += np.bincount((window.start + present) // grid.plane, minlength=grid.levels)
+        counts += np.bincount(cells_in(window)[present] // grid.plane, minlength=grid.levels)
         found.append(values[:, present[::step]].ravel())
     fullest = np.flatnonzero(counts == counts.max())
     return np.concatenate(found), int(fullest[len(fullest) // 2])
@@ -254,14 +281,14 @@ def in_step(streams: Sequence[Iterator[Piece]]) -> Iterator[list[Piece]]:
         found = [one for one in pieces if one is not None]
         if not found:
             return
-        start, stop = found[0].cells.start, min(one.cells.stop for one in found)
+        start, stop = found[0].run.start, min(one.run.stop for one in found)
         yield [
             replace(one, values=one.values[:, : stop - start], cells=slice(start, stop))
             for one in found
         ]
         waiting = [
-            Piece(one.values[:, stop - start :], slice(stop, one.cells.stop), one.first_band)
-            if one.cells.stop > stop
+            Piece(one.values[:, stop - start :], slice(stop, one.run.stop), one.first_band)
+            if one.run.stop > stop
             else None
             for one in found
         ]

@@ -8,10 +8,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ..core.counting import slices
 from ..core.errors import InputError
 from ..core.progress import Progress
 from ..core.wording import listed
 from ..tables.names import label_text, matching_key
+from .windows import Window, cells_in
 
 DOMAIN, UNCODED = "domain", "uncoded"
 #: Drawn domains are packed in runs of this many places, so that a window unpacks only its own.
@@ -46,14 +48,24 @@ class Zones:
             return np.asarray((self.chances[self.numbers(domains)] > 0).any(axis=0))
         return np.isin(self.codes, self.numbers(domains))
 
-    def within(self, window: slice, case: int | str = "") -> np.ndarray:
-        """The codes of a run of cells, as that realization has them."""
+    def within(self, window: Window, case: int | str = "") -> np.ndarray:
+        """The codes of some cells, as that realization has them."""
         if not isinstance(case, int) or case not in self.drawn:
             return in_window(self.codes, window)
-        first, skipped = divmod(window.start, PACKED)
-        runs = self.drawn[case][first : (window.stop - 1) // PACKED + 1]
+        cells = cells_in(window)
+        first = int(cells[0]) // PACKED
+        runs = self.drawn[case][first : int(cells[-1]) // PACKED + 1]
         codes = np.frombuffer(b"".join(map(zlib.decompress, runs)), np.int8)
-        return codes[skipped : skipped + window.stop - window.start]
+        return codes[cells - first * PACKED]
+
+    def take(self, cells: np.ndarray) -> Zones:
+        """Of some ascending cells alone."""
+        chances = None if self.chances is None else self.chances[:, cells % self.chances.shape[1]]
+        drawn = {
+            case: [packed(codes[None, part])[0] for part in slices(len(cells), PACKED)]
+            for case, codes in ((case, self.within(cells, case)) for case in self.drawn)
+        }
+        return Zones(self.names, in_window(self.codes, cells), chances, drawn)
 
 
 def zones_of(labels: Sequence[str], codes: np.ndarray, spellings: Sequence[str]) -> Zones:
@@ -98,7 +110,7 @@ def packed(codes: np.ndarray) -> list[bytes]:
     return [zlib.compress(row.astype(np.int8).tobytes()) for row in codes]
 
 
-def in_window(codes: np.ndarray, window: slice) -> np.ndarray:
+def in_window(codes: np.ndarray, window: Window) -> np.ndarray:
     """The codes of a window's cells, from codes for each cell or each column of cells."""
     # take(mode="wrap") subtracts in a loop, which takes minutes on a large grid.
-    return codes[np.arange(window.start, window.stop) % len(codes)]
+    return codes[cells_in(window) % len(codes)]

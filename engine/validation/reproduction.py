@@ -39,7 +39,7 @@ def reproduction_of(
     expected = sample_moments(samples.values, weights)
     products, violations = np.zeros((len(stack.cases), 3, 3)), 0
     for index, case in enumerate(progress.each(stack.cases)):
-        for window in stack.windows(8):
+        for window in stack.patches(8):
             values = stack.values([case], cells=window)[0]
             values = values[:, ~np.isnan(values[0])].astype(float)
             violations += int((bound.excess(*values) > 0).sum())

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from ..core.matrices import weighted_covariance, weighted_mean
 from ..core.progress import Progress
 from ..core.wording import listed
 from ..results.summaries import etype_of
-from ..space.stack import Stack
+from ..space.stack import Stack, each_patch
 
 
 def weighted_quantiles(values: np.ndarray, weights: np.ndarray, shares: np.ndarray) -> np.ndarray:
@@ -65,10 +65,10 @@ def draw_from(
     stack: Stack, progress: Progress, most_cases: int = 100, most_cells: int = 5000
 ) -> Draw:
     """The first cases, in a random set of the cells that have values."""
-    active = np.flatnonzero(stack.present())
-    cells = np.sort(
-        np.random.default_rng(0).choice(active, min(most_cells, len(active)), replace=False)
-    )
+    grid = replace(stack.grid, mask=stack.present())
+    count = grid.active_count
+    ranks = np.random.default_rng(0).choice(count, min(most_cells, count), replace=False)
+    cells = grid.nth_active(np.sort(ranks))
     cases = stack.cases[:most_cases]
     values = [
         stack.at(cells, [stack.number(name, case) for name in stack.variables])
@@ -95,7 +95,7 @@ def center_differs(stack: Stack, progress: Progress) -> bool:
 def summary_row(stack: Stack, progress: Progress) -> list[float]:
     """Over all cells of all bands: their number, lowest, highest, mean and deviation."""
     count, low, high, sums, shift = 0, np.inf, -np.inf, np.zeros(2), None
-    for window in progress.each(stack.windows()):
+    for window in each_patch(stack, None, progress):
         values = stack.read(range(len(stack.bands)), window)
         values = values[np.isfinite(values)].astype(float)
         if len(values):

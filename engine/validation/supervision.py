@@ -16,6 +16,7 @@ from ..population.modeling import Population
 from ..results.record import BLOCKS, POINTS, Record
 from ..simulation.job import Simulation
 from ..space.stack import Piece, Stream
+from ..space.windows import places_in
 from ..tables.grades import GradeUnits
 from .histograms import check_means, check_tails
 from .verdicts import Verdict
@@ -60,7 +61,7 @@ def _watched(job: Simulation, pieces: Iterator[Piece], progress: Progress) -> It
         if grid.active_count:
             size = min(_VALUES // count, grid.active_count)
             cells = np.sort(np.random.default_rng(0).choice(grid.active_count, size, replace=False))
-            cells = cells if grid.mask is None else grid.active_cells()[cells]
+            cells = grid.nth_active(cells)
             watched.append((population, cells, np.empty((count, variables, size), np.float32)))
     is_raw = any(one.model.transform == "none" for one in job.populations)
     impossible = Impossible(job.populations, job.variables)
@@ -68,8 +69,8 @@ def _watched(job: Simulation, pieces: Iterator[Piece], progress: Progress) -> It
         for piece in pieces:
             number = piece.first_band // variables
             for population, cells, values in watched if number < count else ():
-                here = slice(*np.searchsorted(cells, [piece.cells.start, piece.cells.stop]))
-                values[number, :, here] = _own_values(job, population, piece, cells[here])
+                which, places = places_in(piece.cells, cells)
+                values[number][:, which] = _own_values(job, population, piece, places)
             if is_raw:
                 impossible.count(piece.values)
             yield piece
@@ -81,10 +82,10 @@ def _watched(job: Simulation, pieces: Iterator[Piece], progress: Progress) -> It
 
 
 def _own_values(
-    job: Simulation, population: Population, piece: Piece, cells: np.ndarray
+    job: Simulation, population: Population, piece: Piece, places: np.ndarray
 ) -> np.ndarray:
-    """A piece's values in some cells. Those drawn into another domain give way to the rest."""
-    places, zones = cells - piece.cells.start, job.setting.zones
+    """A piece's values at some places. Those drawn into another domain give way to the rest."""
+    zones = job.setting.zones
     if zones is not None and zones.drawn and len(places):
         codes = zones.within(piece.cells, piece.first_band // len(job.variables) + 1)[places]
         own = places[np.isin(codes, zones.numbers(population.members))]

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -53,6 +55,12 @@ def likeliest_means(scores: Samples, model: Model, progress: Progress) -> np.nda
     return axes.mixing @ means
 
 
+@lru_cache(maxsize=2)
+def _searches(layout: bytes) -> dict[bytes, list[Any]]:
+    """The neighbors of runs of samples, which models with one anisotropy share."""
+    return {}
+
+
 def _conditionals(
     scores: Samples, model: Model, means: np.ndarray, most: int, progress: Progress
 ) -> Iterator[tuple[np.ndarray, Estimate]]:
@@ -66,14 +74,18 @@ def _conditionals(
         np.arange(min(len(scores), most)),
     )
     ranks = steps + ((len(scores) - len(steps)) * (steps / len(steps)) ** 3).astype(int)
-    end = _FIRST_TIER
+    end, scaling = _FIRST_TIER, _SEARCH.scaling(model)
+    layout = (scores.coordinates, scores.sampled, (scaling / np.abs(scaling).max()).round(12))
+    searches = _searches(b"".join(one.tobytes() for one in layout))
     while len(ranks):  # in tiers, so that a search never wades through many later samples
         tier, own, ranks = scores.take(order[:end]), ranks[ranks < end], ranks[ranks >= end]
         kriging = Cokriging(plain, tier, model, _SEARCH, means, folds=np.arange(len(tier)))
         for part in slices(len(own), kriging.targets_at_once):
             progress.check()
             later = np.column_stack([own[part], np.full_like(own[part], NOBODY)])
-            yield tier.values[own[part]], kriging.estimate(tier.coordinates[own[part]], folds=later)
+            known = searches.setdefault(own[part].tobytes(), [])
+            found = kriging.estimate(tier.coordinates[own[part]], folds=later, remembered=known)
+            yield tier.values[own[part]], found
         end *= _TIER_GROWTH
 
 

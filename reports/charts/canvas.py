@@ -37,7 +37,9 @@ def new_figure(width: float, height: float) -> Figure:
 
 def png_of(figure: Figure) -> bytes:
     image = io.BytesIO()
-    figure.savefig(image, format="png", dpi=_DPI, metadata={"Software": None})
+    figure.savefig(
+        image, format="png", dpi=_DPI, metadata={"Software": None}, pil_kwargs={"compress_level": 3}
+    )
     return image.getvalue()
 
 

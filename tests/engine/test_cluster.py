@@ -5,11 +5,14 @@ import socket
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from codasim.engine import CanceledError, CodasimError, Compute, Grid, Progress
+from codasim.engine.kriging.search import Search
 from codasim.engine.population.modeling import Modeling, model_populations
 from codasim.engine.simulation import scheduler
 from codasim.engine.simulation.job import Simulation
@@ -50,6 +53,36 @@ def test_a_cluster_gives_the_local_result_even_if_a_worker_is_killed(machines):
         simulation.stream(remote, Killer()).collect().array, local, rtol=0, atol=1e-5
     )
     assert len(machines.client.nthreads()) == 1
+
+
+def test_workers_too_small_for_the_grid_share_one_realization_and_one_is_killed(machines):
+    """Whole, its nine million cells would take over 700 MB."""
+    workers, simulation = machines.add_workers(2, "600 MB"), job(3000, 1)
+    simulation = replace(simulation, options=SimulationOptions(1, search=Search(8)))
+    remote, at_once = Compute(scheduler=machines.address, memory=200_000_000), []
+    with pytest.raises(CodasimError, match="too many for the memory budget"):
+        replace(simulation, tile_points=0).stream(remote)
+
+    class Killer(Progress):
+        def show(self, fraction):
+            if fraction < 0.6:
+                at_once.append(machines.executing())
+            else:
+                workers[0].kill()
+
+    found = simulation.stream(remote, Killer()).collect().array
+    (local,) = simulation.part(simulation.tiles[-1]).pieces([0], Compute(), Progress())
+    np.testing.assert_allclose(found[:, local.cells], local.values, rtol=0, atol=1e-5)
+    (peak,) = machines.client.run(lambda: Path("/proc/self/status").read_text()).values()
+    assert int(peak.split("VmHWM:")[1].split()[0]) < 600_000 and max(at_once) == 2
+    assert np.abs(found).max() < 20 and found.std(axis=1).min() > 0.5
+
+
+def test_workers_that_are_paused_for_good_end_the_run(machines, monkeypatch):
+    monkeypatch.setattr(scheduler, "WORKERLESS_SECONDS", 2)
+    machines.add_workers(1, "20 MB")
+    with pytest.raises(CodasimError, match="paused for lack of memory"):
+        job(20, 40).stream(Compute("numpy", memory=100_000, scheduler=machines.address)).collect()
 
 
 def test_canceling_frees_the_workers(machines):
@@ -140,6 +173,7 @@ def test_no_workers_or_another_version_is_explained(machines):
     compute = Compute(scheduler=machines.address)
     with pytest.raises(CodasimError, match="has no workers"):
         job(10, 2).stream(compute).collect()
+    machines.use_a_copy()
     with (machines.folder / "codasim" / "engine" / "text.py").open("a") as file:
         file.write("# another version\n")
     machines.add_workers(1)

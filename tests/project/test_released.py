@@ -4,6 +4,7 @@ The files in tests/released are never rewritten; a new format version adds its o
 """
 
 import json
+import shutil
 
 import numpy as np
 import pytest
@@ -11,6 +12,8 @@ from qgis.core import QgsProcessingException
 from reference import algorithms, interface
 from standalone import ROOT
 
+from codasim.study.file import open_study
+from codasim.study.status import Status
 from support.toolbox import bands, gdal, rows, run, simulate_onupi
 
 RELEASED = ROOT / "tests" / "released"
@@ -88,3 +91,17 @@ def test_version_2_files_open_whole():
     np.testing.assert_allclose(
         bands(again["OUTPUT"]), bands(RELEASED / "realizations-2.tif"), atol=0.02
     )
+
+
+def test_a_version_1_study_opens_whole_and_is_up_to_date(tmp_path):
+    folder = shutil.copytree(RELEASED / "study-1", tmp_path / "study")
+    stored, study = json.loads((folder / "study.json").read_text()), open_study(folder)
+    assert study.settings == stored["settings"] and study.done.keys() == stored["done"].keys()
+    status = Status(study)
+    assert [status.state(one) for one in ("data", "model", "simulate")] == ["current"] * 3
+    assert bands(study.result("simulate")).shape[0] == 2 * 5
+
+
+def test_a_sparse_block_model_opens_whole():
+    found = run("gradetonnage", INPUT=str(RELEASED / "sparse-2.nc"), CUTOFFS="0", DENSITY=2)
+    assert rows(found["OUTPUT"]).ore_mean[0] == 2 * 40 * 2 * 1000

@@ -19,9 +19,10 @@ async def main():
 asyncio.run(main())
 """
 WORKER = """
-import asyncio, sys, distributed
+import asyncio, sys, distributed, standalone
+standalone.import_checkout()
 async def main():
-    local = dict(host="127.0.0.1", dashboard_address="127.0.0.1:0")
+    local = dict(host="127.0.0.1", dashboard_address="127.0.0.1:0", memory_limit=sys.argv[2])
     async with distributed.Worker(sys.argv[1], nthreads=1, **local) as worker:
         await worker.finished()
 asyncio.run(main())
@@ -30,13 +31,7 @@ asyncio.run(main())
 
 class Cluster:
     def __init__(self, folder, cleanup):
-        self.folder, self.cleanup = folder, cleanup
-        shutil.copytree(
-            ROOT / "engine",
-            folder / "codasim" / "engine",
-            ignore=shutil.ignore_patterns("__pycache__"),
-        )
-        shutil.copy(ROOT / "__init__.py", folder / "codasim")
+        self.folder, self.cleanup, self.root = folder, cleanup, ROOT
         self.scheduler = self._start(SCHEDULER, stdout=subprocess.PIPE, text=True)
         self.address = self.scheduler.stdout.readline().strip()
         self.client = cleanup.enter_context(distributed.Client(self.address, set_as_default=False))
@@ -45,7 +40,12 @@ class Cluster:
         process = subprocess.Popen(
             [sys.executable, "-c", program, *arguments],
             cwd=self.folder,
-            env={**os.environ, "PYTHONPATH": str(self.folder)},
+            # Freed memory is given back, as the command "dask worker" arranges it.
+            env={
+                **os.environ,
+                "PYTHONPATH": str(self.root / "scripts"),
+                "MALLOC_TRIM_THRESHOLD_": "65536",
+            },
             stderr=subprocess.DEVNULL,
             **options,
         )
@@ -53,9 +53,16 @@ class Cluster:
         self.cleanup.callback(process.kill)
         return process
 
-    def add_workers(self, count):
+    def use_a_copy(self):
+        """For the workers that are added from now on. They have to compile the kernels again."""
+        self.root = self.folder / "codasim"
+        for name in ("engine", "scripts"):
+            shutil.copytree(ROOT / name, self.root / name, ignore=shutil.ignore_patterns("*.pyc"))
+        shutil.copy(ROOT / "__init__.py", self.root)
+
+    def add_workers(self, count, memory_limit="auto"):
         expected = len(self.client.nthreads()) + count
-        workers = [self._start(WORKER, self.address) for _ in range(count)]
+        workers = [self._start(WORKER, self.address, memory_limit) for _ in range(count)]
         self.client.wait_for_workers(expected, timeout=60)
         return workers
 

@@ -25,8 +25,8 @@ def _folder() -> str:
     return str(cache_folder() / digest.hexdigest()[:16])
 
 
-def kernel(signature: str) -> Callable[[Callable[..., Any]], Any]:
-    """Compile for one signature, now, so that no compilation happens outside the guard."""
+def kernel(*signatures: str) -> Callable[[Callable[..., Any]], Any]:
+    """Compile for these signatures, now, so that no compilation happens outside the guard."""
 
     def compile_it(function: Callable[..., Any]) -> Any:
         dispatcher = numba.njit(nogil=True, error_model="numpy")(function)
@@ -37,7 +37,8 @@ def kernel(signature: str) -> Callable[[Callable[..., Any]], Any]:
                 dispatcher.enable_caching()
         finally:
             numba.config.CACHE_DIR = shared
-        dispatcher.compile(signature)
+        for signature in signatures:
+            dispatcher.compile(signature)
         dispatcher.disable_compile()
         return dispatcher
 

@@ -10,7 +10,9 @@ from .jit import helper, kernel
 from .vectors import prefetch
 
 _LEAF = 12
-_AHEAD, _NEAR_ROWS = 3, 4  # the rows around a cell that comes soon are fetched from memory early
+#: For a cell that comes soon, the lines of so many neighborhoods are fetched from memory early.
+_AHEAD, _NEAR = 2, 3
+_FAR_FROM_EDGES = 16
 
 
 class PointIndex:
@@ -133,6 +135,19 @@ def _improve(
                 keys[row, place] = key
 
 
+@helper
+def _offsets_inside(offsets: np.ndarray) -> np.ndarray:
+    """For each axis and each distance from an edge, how many first offsets cannot cross it."""
+    found = np.full((3, _FAR_FROM_EDGES), len(offsets))
+    for axis in range(3):
+        reached = 0
+        for offset in range(len(offsets)):
+            while reached < min(abs(offsets[offset, axis]), _FAR_FROM_EDGES):
+                found[axis, reached] = offset
+                reached += 1
+    return found
+
+
 @kernel("(i4[:,:,::1], i4[:,:,::1], i4[::1], i4[::1], i4[:,::1], i8[::1], i8[:,::1])")
 def add_cells(
     ranks: np.ndarray,
@@ -146,23 +161,36 @@ def add_cells(
     levels, height, width = ranks.shape
     count = keys.shape[1]
     flat_ranks, flat_rows = ranks.ravel(), rows.ravel()
-    chosen, others = np.empty(count + 1, np.int64), np.empty(count + 1, np.int64)
+    flat = (offsets[:, 0].astype(np.int64) * height + offsets[:, 1]) * width + offsets[:, 2]
+    inside = _offsets_inside(offsets)
+    near = offsets[: _NEAR * count]
+    lines = flat[: len(near)][near[:, 2] == 0]
+    chosen, last = np.empty(count + 1, np.int64), inside.shape[1] - 1
     for target in range(len(cells)):
         cell, limit = cells[target], before[target]
         ahead = cells[min(target + _AHEAD, len(cells) - 1)]
-        for line in range(-_NEAR_ROWS, _NEAR_ROWS + 1):
-            prefetch(ranks, ahead + line * width)
-            prefetch(rows, ahead + line * width)
+        for line in lines:
+            prefetch(ranks, ahead + line)
+            prefetch(rows, ahead + line)
         level, row, column = cell // (height * width), cell // width % height, cell % width
+        safe = min(
+            inside[0, min(level, levels - 1 - level, last)],
+            inside[1, min(row, height - 1 - row, last)],
+            inside[2, min(column, width - 1 - column, last)],
+        )
         found = 0
         for offset in range(len(offsets)):
-            k, j = level + offsets[offset, 0], row + offsets[offset, 1]
-            i = column + offsets[offset, 2]
-            if 0 <= k < levels and 0 <= j < height and 0 <= i < width:
-                other = (k * height + j) * width + i
-                chosen[found], others[found] = offset, other
-                found += flat_ranks[np.uint64(other)] < limit  # no branch: it cannot be predicted
-                if found == count:
-                    break
+            if offset >= safe:
+                k, j = level + offsets[offset, 0], row + offsets[offset, 1]
+                if not (
+                    0 <= k < levels and 0 <= j < height and 0 <= column + offsets[offset, 2] < width
+                ):
+                    continue
+            chosen[np.uint64(found)] = offset
+            # No branch: it cannot be predicted.
+            found += flat_ranks[np.uint64(cell + flat[np.uint64(offset)])] < limit
+            if found == count:
+                break
         for slot in range(found):
-            keys[target, slot] = distances[chosen[slot]] | flat_rows[others[slot]]
+            offset = chosen[slot]
+            keys[target, slot] = distances[offset] | flat_rows[np.uint64(cell + flat[offset])]

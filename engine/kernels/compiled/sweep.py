@@ -10,7 +10,7 @@ from ..layout import Step
 from ..plain.sweep import FAR_TAIL
 from .jit import helper, kernel
 from .vectors import SINGLES as LANES
-from .vectors import fma, if_less, load, prefetch, splat, store
+from .vectors import fma, hashed, if_less, load, prefetch, splat, store
 
 _CELLS_PER_TRANSPOSE, _TILE = 16, 128
 _AHEAD = 2  # cells whose neighbors are being fetched from memory
@@ -149,10 +149,7 @@ def _normal_quantile(p: float) -> float:
 
 @helper
 def _uniform(stream: np.uint64, row: int, attempt: int) -> float:
-    bits = stream + np.uint64((row << 20) + attempt) * np.uint64(0x9E3779B97F4A7C15)
-    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return (float((bits ^ (bits >> np.uint64(31))) >> np.uint64(12)) + 0.5) / 2.0**52
+    return (float(hashed(stream, (row << 20) + attempt) >> np.uint64(12)) + 0.5) / 2.0**52
 
 
 @kernel(f"({_STEP}, f4[:,::1], u8[::1], i8, i8[::1])")

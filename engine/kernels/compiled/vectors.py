@@ -112,11 +112,29 @@ _define(operator.mul, "fmul")
 _define(operator.truediv, "fdiv")
 
 
+@intrinsic
+def lanes_of(typing: Any, array: Any) -> Any:
+    """How many of an array's numbers make a vector, as a constant."""
+    width = Vector(array.dtype).width
+    return types.intp(array), lambda context, *_: context.get_constant(types.intp, width)
+
+
+@intrinsic
+def filled(typing: Any, array: Any, value: Any) -> Any:
+    """As splat, but in the array's precision."""
+    vector = Vector(array.dtype)
+
+    def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+        return _repeated(builder, context.cast(builder, given[1], value, array.dtype), vector.width)
+
+    return vector(array, value), generate
+
+
 @helper
-def scratch(vectors: int) -> np.ndarray:
-    """Zeroed room for that many vectors of doubles, starting on a cache line."""
-    room = np.zeros((vectors + 1) * DOUBLES)
-    return room[(-np.int64(room.ctypes.data) % 64) // 8 :]
+def scratch(like: np.ndarray, vectors: int) -> np.ndarray:
+    """Zeroed room for that many vectors in an array's precision, starting on a cache line."""
+    room = np.zeros((vectors + 1) * lanes_of(like), like.dtype)
+    return room[(-np.int64(room.ctypes.data) % 64) // room.itemsize :]
 
 
 @intrinsic
@@ -137,3 +155,12 @@ def prefetch(typing: Any, array: Any, index: Any) -> Any:
         return context.get_dummy_value()
 
     return types.none(array, types.intp), generate
+
+
+@helper
+def hashed(seed: np.uint64, counter: int) -> np.uint64:
+    """As keys.hashed, for one number."""
+    bits = seed + np.uint64(counter) * np.uint64(0x9E3779B97F4A7C15)
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return bits ^ (bits >> np.uint64(31))

@@ -11,6 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...core.counting import slices
+from ..keys import hashed
 from ..layout import Step
 
 FAR_TAIL = -30.0
@@ -22,7 +23,10 @@ def sweep(field: np.ndarray, step: Step, noise: np.ndarray) -> None:
     draws = noise.T.reshape(*step.spread.shape[:3], -1)
     columns = _first_columns(field, step) + step.wanted
     for ready, mean in _means(field, step):
-        field[step.rows[ready, None, None], columns] = mean + step.spread[ready] @ draws[ready]
+        if columns.shape == (field.shape[1], 1):
+            field[step.rows[ready]] = (mean + step.spread[ready] * draws[ready])[:, :, 0]
+        else:
+            field[step.rows[ready, None, None], columns] = mean + step.spread[ready] @ draws[ready]
 
 
 def sweep_bounded(
@@ -67,12 +71,9 @@ def take_out(rows: np.ndarray, lanes: slice, mixing: np.ndarray, means: np.ndarr
 
 
 def _uniform(streams: np.ndarray, rows: np.ndarray, attempt: int) -> np.ndarray:
-    """A number in (0, 1) for each stream, row and attempt, by the SplitMix64 mixing function."""
+    """A number in (0, 1) for each stream, row and attempt."""
     counter = (rows.astype(np.uint64) << np.uint64(20)) + np.uint64(attempt)
-    bits = streams + counter * np.uint64(0x9E3779B97F4A7C15)
-    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return (((bits ^ (bits >> np.uint64(31))) >> np.uint64(12)) + 0.5) / 2.0**52
+    return ((hashed(streams, counter) >> np.uint64(12)) + 0.5) / 2.0**52
 
 
 def _first_columns(field: np.ndarray, step: Step) -> np.ndarray:
@@ -85,11 +86,16 @@ def _means(field: np.ndarray, step: Step) -> Iterator[tuple[np.ndarray, np.ndarr
     near, table = step.near, field.reshape(-1, field.shape[2])
     locations = np.maximum(near.locations, 0).astype(np.int64)
     columns = _first_columns(field, step) + near.variables
+    is_factored = columns.shape == (field.shape[1], locations.shape[1])
     for layer in _layers(step, len(field)):
         for part in slices(len(layer), _VALUES_AT_ONCE // (columns.size * field.shape[2])):
             ready = layer[part]
-            index = locations[ready][:, None, near.slots] * field.shape[1] + columns
-            yield ready, step.weights[ready] @ table.take(index, axis=0)
+            if is_factored:  # whole rows are wanted
+                values = field.take(locations[ready], axis=0).swapaxes(1, 2)
+            else:
+                index = locations[ready][:, None, near.slots] * field.shape[1] + columns
+                values = table.take(index, axis=0)
+            yield ready, step.weights[ready] @ values
 
 
 def _layers(step: Step, locations: int) -> Iterator[np.ndarray]:

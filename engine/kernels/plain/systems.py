@@ -7,6 +7,7 @@ K is the covariance between the unknowns and c that between them and the target.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from ...core.counting import slices
 from ...core.matrices import mix
 from ...covariance.model import SHAPES, correlation
 from ..layout import JITTER, POINT, Covariance, Neighborhoods
+from ..precision import Weights, in_enough_precision
+from .singles import single_weights
 
 _ENTRIES_AT_ONCE = 1_000_000
 #: LAPACK wins on larger systems. On small ones its threads cost more than the arithmetic.
@@ -29,6 +32,19 @@ def simulation_weights(
     block: np.ndarray = POINT,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Simple cokriging weights (m, G, T, U) float32, and cᵀK⁻¹c as (m, G, T, T)."""
+    single = partial(single_weights, positions, model)
+    double = partial(_double_weights, positions, model, wanted, block)
+    return in_enough_precision(single, double, targets, near, model, block)
+
+
+def _double_weights(
+    positions: np.ndarray,
+    model: Covariance,
+    wanted: np.ndarray,
+    block: np.ndarray,
+    targets: np.ndarray,
+    near: Neighborhoods,
+) -> Weights:
     shape = (len(targets), len(model.sills), len(wanted))
     weights = np.empty((*shape, len(near.slots)), np.float32)
     products = np.empty((*shape, len(wanted)))

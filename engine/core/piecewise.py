@@ -1,0 +1,53 @@
+"""Linear interpolation of many values, without a binary search for each."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .counting import slices
+
+_BUCKETS_PER_KNOT, _MOST_BUCKETS = 12, 2**16
+_AT_ONCE = 32_768  # so that the intermediate arrays stay in the processor's cache
+
+
+class Piecewise:
+    """As numpy.interp, but for float32. Even buckets each hold at most one knot, or are searched.
+
+    >>> Piecewise(np.array([0.0, 1, 3]), np.array([0.0, 10, 0]))(np.array([-1, 0.5, 2.5])).tolist()
+    [0.0, 5.0, 2.5]
+    """
+
+    def __init__(self, knots: np.ndarray, values: np.ndarray) -> None:
+        self._knots, self._values = knots, values
+        count = min(_BUCKETS_PER_KNOT * len(knots), _MOST_BUCKETS)
+        inner = knots[1:-1] if len(knots) > 3 else knots  # the ends may lie far out
+        self._start, self._scale = (
+            np.float32(inner[0]),
+            np.float32(count / max(np.ptp(inner), 1e-9)),
+        )
+        self._last = np.float32(count)
+        # Knots are put into buckets as values will be, so that rounding treats them alike.
+        first = np.searchsorted(self._buckets(knots.astype(np.float32)), np.arange(count + 2))
+        steps = np.diff(knots)
+        slopes = np.r_[0, np.diff(values) / np.where(steps > 0, steps, np.inf), 0]
+        lines = np.r_[values[0], values] - slopes * np.r_[0, knots] + 1j * slopes
+        held, first = np.diff(first), first[:-1]
+        self._splits = np.where(held == 1, np.r_[knots, 0][first], np.inf).astype(np.float32)
+        sides = np.minimum(first[:, None] + [0, 1], len(knots))
+        #: For each bucket, the intercept and the slope before its knot, and those after it.
+        self._lines = np.where(held[:, None] > 1, np.nan, lines[sides]).ravel()
+
+    def _buckets(self, places: np.ndarray) -> np.ndarray:
+        """NaN is put into the first."""
+        return np.fmin(np.fmax((places - self._start) * self._scale, 0), self._last).astype(np.intp)
+
+    def __call__(self, places: np.ndarray) -> np.ndarray:
+        flat, found = places.astype(np.float32, copy=False).ravel(), np.empty(places.size, "f4")
+        for part in slices(len(flat), _AT_ONCE):
+            own = flat[part]
+            buckets = self._buckets(own)
+            lines = self._lines.take(2 * buckets + (own >= self._splits.take(buckets)))
+            found[part] = lines.real + lines.imag * own
+        unsure = np.flatnonzero(np.isnan(found))
+        found[unsure] = np.interp(flat[unsure], self._knots, self._values)
+        return found.reshape(places.shape)

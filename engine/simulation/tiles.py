@@ -1,0 +1,88 @@
+"""Cutting a large grid into tiles, by its shape alone."""
+
+from __future__ import annotations
+
+import itertools
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..core.counting import pieces_needed
+from ..space.grid import Grid
+from ..space.stack import Piece
+from .layout import whole_realizations
+
+#: Simulated points in a tile. A grid is cut if it has four tiles' worth, or a box of 25.
+TILE_POINTS = 1_000_000
+_MOST_ACTIVE, _MOST_IN_BOX = 4, 25
+
+
+def is_large(grid: Grid, points: int, tile_points: int = TILE_POINTS) -> bool:
+    """points are simulated in each cell."""
+    sizes = grid.active_count / _MOST_ACTIVE, grid.size / _MOST_IN_BOX
+    return max(sizes) * points > tile_points
+
+
+@dataclass(frozen=True, eq=False)
+class Tile:
+    """What it gives, and that with its margin: each from a (level, row, column) to before one."""
+
+    whole: Grid
+    low: np.ndarray
+    high: np.ndarray
+    outer_low: np.ndarray
+    outer_high: np.ndarray
+
+    def cells(self) -> np.ndarray:
+        """Those in its outer box, by their numbers in the whole grid."""
+        axes = map(np.arange, self.outer_low, self.outer_high)
+        return np.ravel_multi_index(np.ix_(*axes), self.whole.shape).ravel()
+
+    def grid(self, mask: np.ndarray | None) -> Grid:
+        """Of its outer box, from the whole grid's mask."""
+        whole, (levels, rows, columns) = self.whole, (self.outer_high - self.outer_low).tolist()
+        corner = (
+            np.array([whole.west, whole.north, whole.bottom]) + whole.steps * self.outer_low[::-1]
+        )
+        west, north, bottom = corner.tolist()
+        own = None if mask is None else mask[self.cells()]
+        return Grid(west, north, whole.dx, whole.dy, columns, rows, bottom, whole.dz, levels, own)
+
+    def kept(self, grid: Grid) -> np.ndarray:
+        """The active cells of its own grid that are not margin."""
+        axes = map(np.arange, self.low - self.outer_low, self.high - self.outer_low)
+        places = np.ravel_multi_index(np.ix_(*axes), grid.shape).ravel()
+        return places if grid.mask is None else places[grid.mask[places]]
+
+
+def tiles_of(grid: Grid, factors: np.ndarray, margin: np.ndarray, tile_points: int) -> list[Tile]:
+    """Those with active cells. factors are the points along each axis of a cell.
+
+    They are as near to cubes of points as the grid allows, which leaves the least in margins.
+    """
+    shape, counts, left = np.array(grid.shape), np.ones(3, int), float(tile_points)
+    for done, axis in enumerate(np.argsort(shape * factors, kind="stable")):
+        points = shape[axis] * factors[axis]
+        counts[axis] = np.clip(round(points / left ** (1 / (3 - done))), 1, shape[axis])
+        left /= points / counts[axis]
+    edges = [
+        np.r_[0 : size : pieces_needed(size, count), size] for size, count in zip(shape, counts)
+    ]
+    whole, found = replace(grid, mask=None, fraction=None, zones=None), []
+    for spans in itertools.product(*(list(zip(one, one[1:])) for one in edges)):
+        low, high = np.array(spans).T
+        if grid.mask is None or grid.mask.reshape(grid.shape)[tuple(map(slice, low, high))].any():
+            outer = np.maximum(low - margin, 0), np.minimum(high + margin, shape)
+            found.append(Tile(whole, low, high, *outer))
+    return found
+
+
+def cut_out(pieces: Iterator[Piece], tile: Tile, grid: Grid) -> Iterator[Piece]:
+    """From pieces on a tile's own grid to one for each realization on the whole."""
+    kept = tile.kept(grid)
+    cells, share = tile.cells()[kept].astype(np.int32), len(kept) / grid.active_count
+    for piece in whole_realizations(pieces, grid):
+        tally = Counter({case: round(count * share) for case, count in piece.tally.items()})
+        yield Piece(piece.values.take(kept, axis=1), cells, piece.first_band, tally)

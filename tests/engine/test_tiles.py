@@ -1,0 +1,149 @@
+"""Large grids in tiles: no seams, the right statistics, and the same result however it is run."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from codasim.engine import Compute, Grid, InputError
+from codasim.engine.core.progress import QUIET
+from codasim.engine.covariance.model import Model, Structure
+from codasim.engine.population.modeling import Modeling, model_populations
+from codasim.engine.simulation.job import Simulation
+from codasim.engine.simulation.sequential import SimulationOptions
+from codasim.engine.space.samples import Samples
+from codasim.engine.space.setting import Setting
+from codasim.engine.space.zones import Zones, packed
+from support.data import drawn_from, exact_posterior, simple_model, tangled_model, with_gaps
+
+MAP, BLOCKS = Grid(0, 120, 1, 1, 120, 120), Grid(0, 40, 1, 1, 40, 40, 0, 1, 24)
+
+
+def job_for(model, samples, grid, count, tile_points, **more):
+    how = Modeling(models={None: model}, decluster=False)
+    options = SimulationOptions(count, **more.pop("options", {}))
+    populations = model_populations(samples, how)
+    return Simulation(populations, grid, options, tile_points=tile_points, **more)
+
+
+def values_of(job, compute=None):
+    found = job.stream(compute or Compute()).collect()
+    return found.values().reshape(len(found.cases), -1, *job.grid.shape)
+
+
+def far_samples(grid):
+    """They leave the grid unconditioned."""
+    places = np.random.default_rng(0).random((12, grid.dimensions)) * 1e3 + 1e5
+    return Samples(places, np.linspace(-1.6, 1.6, 12)[:, None], ("a",))
+
+
+def model_of(shape, ranges, nugget, **angles):
+    structures = (
+        Structure("nugget", np.array([[nugget]])),
+        Structure(shape, np.array([[1 - nugget]]), ranges, **angles),
+    )
+    return Model(("a",), structures, means=np.zeros(1))
+
+
+@pytest.mark.parametrize(
+    ("grid", "model"),
+    [
+        (MAP, model_of("spherical", (80, 80, 80), 0)),
+        (MAP, model_of("gaussian", (60, 60, 60), 0.01)),
+        (MAP, model_of("exponential", (150, 15, 15), 0.3)),
+        (BLOCKS, model_of("spherical", (40, 40, 40), 0)),
+        (BLOCKS, model_of("spherical", (60, 60, 3), 0.05)),
+    ],
+)
+def test_variograms_across_the_edges_of_tiles_are_those_within_them(grid, model):
+    job = job_for(model, far_samples(grid), grid, 32, grid.size // 9)
+    tiled, whole = (values_of(one)[:, 0] for one in (job, replace(job, tile_points=0)))
+    assert len(job.tiles) >= 8
+    for axis in range(3 - grid.dimensions, 3):
+        edges = np.unique([one.low[axis] for one in job.tiles])[1:]
+        for lag in (1, 4) if len(edges) else ():
+            across, untiled = (
+                np.mean((one.take(edges - 1, axis + 1) - one.take(edges - 1 + lag, axis + 1)) ** 2)
+                for one in (tiled, whole)
+            )
+            within = np.mean(
+                np.square(tiled - np.roll(tiled, lag, axis + 1)).take(
+                    range(lag, grid.shape[axis]), axis + 1
+                )
+            )
+            assert across == pytest.approx(within, rel=0.1)
+            assert across == pytest.approx(untiled, rel=0.15)
+
+
+@pytest.mark.parametrize(
+    "grid", [Grid(0, 600, 1, 1, 600, 300), Grid(0, 40, 1, 1, 100, 40, 0, 1, 40)]
+)
+def test_two_tiles_draw_nearly_the_same_on_both_sides_of_their_edge(grid):
+    model = model_of("spherical", (60, 60, 60), 0.05)
+    job = job_for(model, far_samples(grid), grid, 2, grid.size // 5)
+    first, second = job.tiles[:2]
+    edge, lines = first.high[2], []
+    for tile in (first, second):
+        low, high = tile.low.copy(), tile.high.copy()
+        low[2], high[2] = edge - 1, edge + 1
+        pieces = job.part(replace(tile, low=low, high=high)).pieces([0, 1], Compute(), QUIET)
+        lines.append(np.array([one.values for one in pieces]))
+    step = np.mean((lines[0][..., ::2] - lines[0][..., 1::2]) ** 2)
+    assert np.mean((lines[0] - lines[1]) ** 2) < 0.01 * step
+
+
+def test_tiles_follow_the_exact_posterior_and_honor_the_samples():
+    model, grid = tangled_model(), Grid(0, 40, 1, 1, 40, 40)
+    samples = with_gaps(drawn_from(model, 25, (40, 40)))
+    job = job_for(model, samples, grid, 400, 200, options={"assign_samples": False, "paths": 4})
+    found = values_of(job).reshape(400, 3, -1)
+    cells = np.array([12, 13, 19 * 40 + 13, 20 * 40 + 13, 20 * 40 + 26, 20 * 40 + 27, 1599])
+    mean, covariance = exact_posterior(model, samples, grid.centers(cells))
+    drawn = found[:, :, cells].transpose(0, 2, 1).reshape(400, -1)
+    deviations = np.sqrt(np.diag(covariance))
+    assert np.abs((drawn.mean(axis=0) - mean.ravel()) / deviations).max() < 0.3
+    assert np.abs((np.cov(drawn.T) - covariance) / np.outer(deviations, deviations)).max() < 0.22
+    held = values_of(job_for(model, samples, grid, 2, 200)).reshape(2, 3, -1)
+    at_samples = held[1][:, grid.cells_at(samples.coordinates)].T
+    assert at_samples[samples.sampled] == pytest.approx(samples.values[samples.sampled], abs=1e-6)
+
+
+def test_nothing_but_the_grid_decides_the_tiles_or_their_values(compiled):
+    model, grid = tangled_model(), Grid(0, 24, 1, 1, 24, 24, 0, 1, 8)
+    job = job_for(model, drawn_from(model, 30, (24, 24, 8)), grid, 5, 1000)
+    usual = values_of(job, compiled)
+    np.testing.assert_array_equal(
+        values_of(job, replace(compiled, threads=1, memory=400_000)), usual
+    )
+    fewer = replace(job, options=replace(job.options, realizations=2))
+    np.testing.assert_allclose(values_of(fewer, Compute("numpy")), usual[:2], atol=1e-3)
+    with pytest.raises(InputError, match="memory budget"):
+        values_of(replace(job, tile_points=0), replace(compiled, memory=200_000))
+
+
+def test_small_grids_are_not_cut_and_large_ones_by_their_points():
+    def tiles(columns, **more):
+        grid = Grid(0, columns, 1, 1, columns, columns, 0, 1, 100)
+        places = Samples(np.random.default_rng(0).random((12, 3)), np.arange(12.0)[:, None], ("a",))
+        return job_for(simple_model(), places, grid, 1, Simulation.tile_points, **more).tiles
+
+    assert not tiles(200) and len(tiles(1000)) == 100 and len(tiles(100, block_averages=True)) > 20
+    assert sum(np.prod(one.high - one.low) for one in tiles(333)) == 333 * 333 * 100
+
+
+def test_masks_domains_and_block_averages_pass_through_tiles():
+    grid, generator = Grid(0, 60, 2, 2, 30, 30), np.random.default_rng(0)
+    x, y = grid.centers().T
+    grid, places = grid.restricted(np.abs(x - y) < 20), generator.random((60, 2)) * 60
+    is_rich = places[:, 0] > 30
+    values = np.where(is_rich, 100, 0) + generator.normal(size=60)
+    samples = Samples(places, values[:, None], ("a",), domains=np.where(is_rich, "rich", "poor"))
+    codes = [x > 30, x > 20, x > 40]
+    drawn = {number: packed(codes[number][None]) for number in (1, 2)}
+    zones = Zones(["poor", "rich"], codes[0].astype(np.int16), np.full((2, 900), 50), drawn)
+    model = replace(simple_model(), transform="normal_scores")
+    job = job_for(model, samples, grid, 2, 1200, setting=Setting(zones), block_averages=True)
+    found = values_of(job).reshape(2, -1)
+    assert 4 < len(job.tiles) < 12 and (np.isfinite(found) == grid.mask).all()
+    assert ((found > 50) == (np.array(codes[1:]) & grid.mask)).all()
+    assert 0.2 < found[found < 50].std() < 1
