@@ -65,9 +65,7 @@ def _data(status: Status, progress: Progress) -> Outlook:
         figure(samples.total or 0),
     )
     points, title = samples.coordinates[order], samples.titles[index]
-    return Outlook(
-        text, lambda chart: draw_points(*lone_frame(chart), points, values[order], title)
-    )
+    return Outlook(text, lambda chart: draw_points(lone_frame(chart), points, values[order], title))
 
 
 def _explore(status: Status, progress: Progress) -> Outlook:
@@ -143,7 +141,7 @@ def _simulate(status: Status, progress: Progress) -> Outlook:
             stored.units.title(name),
             figure(float(values.mean()) * stored.units.factor(name), 3),
         )
-    return Outlook(text, lambda chart: draw_band(*lone_frame(chart), flat, 0, None, Look(), title))
+    return Outlook(text, lambda chart: draw_band(lone_frame(chart), flat, 0, None, Look(), title))
 
 
 def _check(status: Status, progress: Progress) -> Outlook:

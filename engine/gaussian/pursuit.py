@@ -21,6 +21,7 @@ MOST_STEPS = 60
 _DEGREE = 6
 _MOST_ROWS_SEARCHED = 2000
 _DIRECTIONS = 60
+_CLOSE = 0.004  # in the root of the index; several times the error of the rough one
 _BEYOND = 1000.0
 
 
@@ -82,23 +83,31 @@ def _legendre_coefficients() -> np.ndarray:
     return np.transpose([np.pad(one, (0, _DEGREE + 1 - len(one))) for one in found])
 
 
+def _indices(uniform: np.ndarray, shares: np.ndarray) -> np.ndarray:
+    """Of each row of values between -1 and 1."""
+    powers, sums = np.ones_like(uniform), [np.full(len(uniform), shares.sum())]
+    for _ in range(_DEGREE):
+        powers *= uniform
+        sums.append(powers @ shares)
+    moments = np.transpose(sums) @ _legendre_coefficients()
+    return np.asarray(moments**2 @ (np.arange(1, _DEGREE + 1) + 0.5))
+
+
 def _least_gaussian(
     scores: np.ndarray, shares: np.ndarray, generator: np.random.Generator
 ) -> tuple[np.ndarray, float]:
     """Random directions, then ever closer ones around the best, by Friedman's Legendre index."""
     from scipy.special import ndtr
 
-    best, departure = np.zeros(scores.shape[1]), 0.0
+    best, departure, singles = np.zeros(scores.shape[1]), 0.0, scores.T.astype("f4")
     for width in (1.0, 0.3, 0.15, 0.07):
         directions = best + width * generator.normal(size=(_DIRECTIONS, len(best)))
         directions /= np.linalg.norm(directions, axis=1, keepdims=True)
-        uniform = 2 * ndtr(directions @ scores.T) - 1
-        powers, sums = np.ones_like(uniform), [np.full(_DIRECTIONS, shares.sum())]
-        for _ in range(_DEGREE):
-            powers *= uniform
-            sums.append(powers @ shares)
-        moments = np.transpose(sums) @ _legendre_coefficients()
-        indices = moments**2 @ (np.arange(1, _DEGREE + 1) + 0.5)
+        # A quick likeness of the normal distribution function, within 0.0002, picks a few to judge.
+        along = directions.astype("f4") @ singles
+        rough = _indices(np.tanh(along * (0.7979 + 0.03568 * along * along)), shares.astype("f4"))
+        directions = directions[rough**0.5 > rough.max() ** 0.5 - _CLOSE]
+        indices = _indices(2 * ndtr(directions @ scores.T) - 1, shares)
         if indices.max() > departure:
             best, departure = directions[indices.argmax()], float(indices.max())
     return best, departure

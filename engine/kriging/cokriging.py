@@ -102,24 +102,25 @@ class Cokriging:
         coordinates: np.ndarray,
         collocated: np.ndarray | None = None,
         folds: np.ndarray | None = None,
-        remembered: list[Any] | None = None,
+        remembered: list[np.ndarray] | None = None,
     ) -> Estimate:
         """Cokrige at (m, 2 or 3) coordinates, given any (m,) collocated values and folds.
 
         remembered, if empty, is filled with the neighbors; another model can then reuse them.
         """
         targets = in_three_dimensions(coordinates) - self._origin
-        lists = list(remembered or self._neighbor_lists(targets, folds))
+        nearest = remembered or self._nearest(targets, folds)
         if remembered is not None:
-            remembered[:] = lists
+            remembered[:] = nearest
+        lists = self._neighbor_lists(nearest)
         found = np.max([(one[0] >= 0).sum(axis=1) for one in lists], axis=0)
         positions, values = self._positions, self._values
         if collocated is not None:
             last = self._system.members - 1
             # A sample at the target already says what the secondary variable is there.
-            nearest = lists[-1][0][:, 0]
-            repeats = (positions[nearest] == targets).all(axis=1) & self._sampled[nearest, last]
-            own = np.where(repeats & (nearest >= 0), -1, len(positions) + np.arange(len(targets)))
+            first = nearest[-1][:, 0]
+            repeats = (positions[first] == targets).all(axis=1) & self._sampled[first, last]
+            own = np.where(repeats & (first >= 0), -1, len(positions) + np.arange(len(targets)))
             lists.append((own[:, None], [last], None))
             extra = np.zeros((len(targets), last + 1))
             extra[:, last] = collocated - self._means[last]
@@ -137,7 +138,7 @@ class Cokriging:
     ) -> tuple[Neighborhoods, np.ndarray]:
         """The neighbors, and their (m, groups, members, unknowns) simple cokriging weights."""
         targets = in_three_dimensions(coordinates) - self._origin
-        near = joined(self._neighbor_lists(targets, folds))
+        near = joined(self._neighbor_lists(self._nearest(targets, folds)))
         wanted = np.arange(self._system.members, dtype=np.int64)
         weights, _ = self._kernels.simulation_weights(
             self._positions, targets, near, self._system.covariance, wanted, self._block
@@ -164,9 +165,9 @@ class Cokriging:
         kriged = np.einsum("iga,mgabq,gbj->mijq", mixing, kriged, unmixing, optimize=True)
         return np.eye(len(mixing))[..., None] * wanted[:, None, None] - kriged
 
-    def _neighbor_lists(self, targets: np.ndarray, folds: np.ndarray | None) -> list[Any]:
-        search, points, lists = self._search, targets @ self._scaling.T, []
-        for index, taken in self._indexes:
+    def _nearest(self, targets: np.ndarray, folds: np.ndarray | None) -> list[np.ndarray]:
+        search, points, found = self._search, targets @ self._scaling.T, []
+        for index, _ in self._indexes:
             wanted = search.neighbors * (CANDIDATES_PER_NEIGHBOR if search.sectors > 1 else 1)
             keys = empty_lists(len(targets), max(1, min(wanted, index.most)), search.radius)
             index.improve(points, keys, folds)
@@ -174,9 +175,15 @@ class Cokriging:
             if search.sectors > 1:
                 lags = self._points[locations] - points[:, None]
                 locations = by_sectors(locations, lags, search.sectors, search.neighbors)
-            known = None if self._equal else self._sampled[:, taken][locations]
-            lists.append((locations, taken, known))
-        return lists
+            found.append(locations)
+        return found
+
+    def _neighbor_lists(self, nearest: list[np.ndarray]) -> list[Any]:
+        """With the variables that this model takes at them."""
+        return [
+            (locations, taken, None if self._equal else self._sampled[:, taken][locations])
+            for locations, (_, taken) in zip(nearest, self._indexes)
+        ]
 
     def _solve(
         self, positions: np.ndarray, targets: np.ndarray, near: Neighborhoods, values: np.ndarray

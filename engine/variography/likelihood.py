@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
@@ -56,7 +55,7 @@ def likeliest_means(scores: Samples, model: Model, progress: Progress) -> np.nda
 
 
 @lru_cache(maxsize=2)
-def _searches(layout: bytes) -> dict[bytes, list[Any]]:
+def _searches(layout: bytes) -> dict[bytes, list[np.ndarray]]:
     """The neighbors of runs of samples, which models with one anisotropy share."""
     return {}
 

@@ -41,22 +41,17 @@ def histograms(
         shares = np.ones(len(column)) if weights is None else weights[known, index]
         edges = _edges(column, len(column))
         heights = 100 * np.histogram(column, edges, weights=shares)[0] / shares.sum()
-        panel.bar(
-            edges[:-1],
-            heights,
-            np.diff(edges),
-            align="edge",
-            color=FAINT,
-            ec="white",
-            lw=0.4,
-            label="samples",
-        )
-        for order, one in enumerate([] if simulated is None else simulated[:_MOST_DRAWN, index]):
-            counts = 100 * np.histogram(one, edges)[0] / len(one)
-            name = "realizations" if order == 0 else None
+        # One shape and one line draw several times as fast as a shape for each bar.
+        panel.fill_between(edges, [*heights, 0], step="post", color=FAINT, lw=0, label="samples")
+        panel.vlines(edges[1:-1], 0, np.minimum(heights[1:], heights[:-1]), "white", lw=0.4)
+        if simulated is not None:
+            drawn = simulated[:_MOST_DRAWN, index]
+            lines = [[*(100 * np.histogram(one, edges)[0] / len(one)), np.nan] for one in drawn]
+            middles = np.tile([*(edges[1:] + edges[:-1]) / 2, np.nan], len(lines))
             panel.plot(
-                (edges[1:] + edges[:-1]) / 2, counts, color=MODEL, lw=0.7, alpha=0.5, label=name
+                middles, np.ravel(lines), color=MODEL, lw=0.6, alpha=0.7, label="realizations"
             )
+        panel.set_ylim(bottom=0)
         panel.ticklabel_format(useOffset=False)
         label(panel, title, y="share (%)" if index == 0 else "")
     if simulated is not None:

@@ -12,30 +12,28 @@ from ...engine.results.record import RecordedStack
 from ...engine.space.stack import Band, survey
 from ...engine.tables.grades import with_unit
 from ...engine.tables.units import length_text
-from ..scales import Look, Scale, scale_for, speckle, stored_scale
-from .canvas import DATA, MODEL, WIDTH, add_axes, arrange, label, new_figure, plain
+from ..scales import Look, scale_for, speckle, stored_scale
+from .canvas import DATA, MODEL, WIDTH, add_axes, arrange, label, new_figure
+from .colorbar import add_color_bar, colormap_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.colors import Colormap
     from matplotlib.figure import Figure
-    from matplotlib.image import AxesImage
 
 
 _MOST_PIXELS = 900
 _MOST_MARKED = 500
 
 
-def colormap_of(scale: Scale) -> Colormap:
-    from matplotlib.colors import LinearSegmentedColormap, ListedColormap
+def _frame(figure: Figure, bounds: tuple[float, float, float, float]) -> Axes:
+    frame = figure.add_axes(bounds)
+    frame.xaxis.set_visible(False)
+    frame.yaxis.set_visible(False)
+    return frame
 
-    if scale.categories:
-        return ListedColormap([scale.categories[code][1] for code in sorted(scale.categories)])
-    return LinearSegmentedColormap.from_list("scale", list(scale.colors))
 
-
-def _map_frames(count: int, aspect: float) -> tuple[Figure, list[tuple[Axes, Axes]]]:
-    """Frames of height / width = aspect, each with a color bar beside it."""
+def _map_frames(count: int, aspect: float) -> tuple[Figure, list[Axes]]:
+    """Frames of height / width = aspect, each with room for a color bar."""
     aspect = float(np.clip(aspect, 0.15, 3.0))
     most = 4 if aspect > 1.4 else 3 if aspect > 0.55 else 2
     rows, columns = rows_and_columns(count, most)
@@ -48,35 +46,12 @@ def _map_frames(count: int, aspect: float) -> tuple[Figure, list[tuple[Axes, Axe
             (index % columns) * (width + 0.85) + 0.05,
             down - (index // columns + 1) * (height + 0.45) + 0.1,
         )
-        frame = figure.add_axes(
-            (x / across, y / down, width / across, height / down), xticks=[], yticks=[]
-        )
-        bar = figure.add_axes(((x + width + 0.06) / across, y / down, 0.1 / across, height / down))
-        bar.tick_params(labelsize=7.5)
-        frames.append((frame, bar))
+        frames.append(_frame(figure, (x / across, y / down, width / across, height / down)))
     return figure, frames
-
-
-def add_color_bar(image: AxesImage, bar: Axes, scale: Scale) -> None:
-    from matplotlib.ticker import ScalarFormatter
-
-    colorbar = bar.figure.colorbar(image, cax=bar)
-    if isinstance(colorbar.formatter, ScalarFormatter):
-        colorbar.formatter.set_useOffset(False)
-    if scale.categories:
-        names = [plain(name) for name, _ in scale.categories.values()]
-        colorbar.set_ticks(list(scale.categories))
-        colorbar.set_ticklabels(names)
-        bar.tick_params(
-            labelrotation=90 * (max(map(len, names)) > 8 and len(names) < 5), labelsize=7, length=0
-        )
-        for text in bar.get_yticklabels():
-            text.set_verticalalignment("center")
 
 
 def draw_band(
     frame: Axes,
-    bar: Axes,
     held: RecordedStack,
     number: int,
     points: np.ndarray | None,
@@ -89,7 +64,7 @@ def draw_band(
     scale = scale_for(band, values, unit, look.center, stack.grid.zones, noise, look.is_whole)
     step = 1 + max(grid.rows, grid.columns) // _MOST_PIXELS
     plane = stack.read([number], slice(level * grid.plane, (level + 1) * grid.plane))
-    image = frame.imshow(
+    frame.imshow(
         plane.reshape(grid.rows, -1)[::step, ::step],
         extent=(grid.west, grid.east, grid.south, grid.north),
         cmap=colormap_of(scale),
@@ -109,7 +84,7 @@ def draw_band(
             scalex=False,
             scaley=False,
         )
-    add_color_bar(image, bar, scale)
+    add_color_bar(frame, scale)
     bench = "" if grid.dz is None else f" at {length_text(grid.axes()[2][level], grid.meters, 5)}"
     label(frame, (title or with_unit(band.variable, scale.unit)) + bench)
 
@@ -123,8 +98,8 @@ def band_maps(
     """Bands of stacks on one grid; of block models, the level with most blocks."""
     grid, look = bands[0][0].grid, look or Look()
     figure, frames = _map_frames(len(bands), (grid.north - grid.south) / (grid.east - grid.west))
-    for index, ((held, number), (frame, bar)) in enumerate(zip(bands, frames)):
-        draw_band(frame, bar, held, number, points, look, titles[index] if titles else "")
+    for index, ((held, number), frame) in enumerate(zip(bands, frames)):
+        draw_band(frame, held, number, points, look, titles[index] if titles else "")
     return figure
 
 
@@ -143,14 +118,13 @@ def sample_map(coordinates: np.ndarray, weights: np.ndarray) -> Figure:
 
 def draw_points(
     frame: Axes,
-    bar: Axes,
     coordinates: np.ndarray,
     column: np.ndarray,
     title: str,
     center: float | None = None,
 ) -> None:
     scale, size = scale_for(Band(""), column, center=center), np.clip(4000 / len(column), 3, 40)
-    dots = frame.scatter(
+    frame.scatter(
         coordinates[:, 0],
         coordinates[:, 1],
         c=column,
@@ -162,7 +136,7 @@ def draw_points(
         linewidths=0.3 if len(column) < _MOST_MARKED else 0,
     )
     frame.set_aspect("equal", "datalim")
-    frame.figure.colorbar(dots, cax=bar)
+    add_color_bar(frame, scale)
     label(frame, title)
 
 
@@ -173,8 +147,8 @@ def point_maps(
 
     width, height = np.ptp(coordinates[:, :2], axis=0) + 1e-9
     figure, frames = _map_frames(len(titles), height / width)
-    for column, title, (frame, bar) in zip(values.T, titles, frames):
-        draw_points(frame, bar, coordinates, column, title, center)
+    for column, title, frame in zip(values.T, titles, frames):
+        draw_points(frame, coordinates, column, title, center)
     return figure
 
 
@@ -216,11 +190,7 @@ def class_map(stack: RecordedStack, points: np.ndarray) -> Figure:
     return figure
 
 
-def lone_frame(figure: Figure) -> tuple[Axes, Axes]:
-    """A map that fills the figure, and its color bar."""
+def lone_frame(figure: Figure) -> Axes:
+    """For a map that fills the figure, beside its color bar."""
     width, height = figure.get_size_inches()
-    low, high = 0.08 / height, 1 - 0.4 / height
-    frame = figure.add_axes((0.02, low, 0.98 - 0.8 / width, high), xticks=[], yticks=[])
-    bar = frame.inset_axes((1.02, 0, 0.04, 1))
-    bar.tick_params(labelsize=7.5)
-    return frame, bar
+    return _frame(figure, (0.02, 0.08 / height, 0.98 - 0.8 / width, 1 - 0.4 / height))

@@ -13,7 +13,7 @@ from ...engine.tables.grades import with_unit
 from ...engine.tables.units import length_name
 from ..scales import scale_for
 from .canvas import DATA, WIDTH, label, new_figure, plain
-from .maps import add_color_bar, colormap_of
+from .colorbar import add_color_bar, colormap_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -66,7 +66,7 @@ def section_chart(
     axes = figure.add_axes((0.75 / WIDTH, 0.6 / total, 7.2 / WIDTH, shown / total))
     colors: dict[str, Any] = {"cmap": colormap_of(scale), "vmin": scale.low, "vmax": scale.high}
     extent = (grid.west, grid.east, grid.south, grid.north)
-    image = axes.imshow(
+    axes.imshow(
         values.reshape(grid.rows, -1),
         extent=extent,
         aspect=exaggeration,
@@ -83,9 +83,7 @@ def section_chart(
     axes.scatter(marks[:, 0], marks[:, 1], s=size + 2 * size**0.5 + 1, color=DATA, linewidths=0)
     inside: dict[str, Any] = {"color": "white"} if measured is None else {"c": measured, **colors}
     axes.scatter(marks[:, 0], marks[:, 1], s=size, linewidths=0, **inside)
-    bar = axes.inset_axes((1.015, 0, 0.015, 1))
-    bar.tick_params(labelsize=8)
-    add_color_bar(image, bar, scale)
+    add_color_bar(axes, scale)
     axes.tick_params(labelsize=8)
     along, up = (
         with_unit(one, length_name(grid.meters)) for one in ("distance along the line", "elevation")

@@ -65,8 +65,10 @@ def draw_experimental(axes: dict[tuple[int, int], Axes], variograms: Sequence[Va
             panel.plot(
                 x[~few], y[~few], "o", ms=3.5, color=color, label=plain(variogram.direction.label)
             )
-            panel.plot(x[few], y[few], "o", ms=3.5, color=color, mfc="white")
-            panel.set_xlim(0, reach_of(variograms))
+            if few.any():
+                panel.plot(x[few], y[few], "o", ms=3.5, color=color, mfc="white")
+    for panel in axes.values():
+        panel.set_xlim(0, reach_of(variograms))
     first = next(iter(axes.values()))
     first.figure.legend(
         *first.get_legend_handles_labels(), loc="upper right", ncol=3, fontsize=8.5, frameon=False

@@ -115,6 +115,7 @@ def test_two_algorithms_at_once(tmp_path):
             "INPUT": layers[seed],
             "PARTS": PARTS,
             "SEED": seed,
+            "REALIZATIONS": 20,
             "OUTPUT": str(tmp_path / f"{name}{seed}.tif"),
             "REPORT": str(tmp_path / f"{name}{seed}.html"),
         }

@@ -49,9 +49,7 @@ def test_a_public_function_explains_every_argument_and_has_an_example(name):
 
 
 def test_the_readme_example():
-    assert run_page(ROOT / "README.md")["result"].values().sum(axis=1) == pytest.approx(
-        100, abs=1e-3
-    )
+    assert abs(run_page(ROOT / "README.md")["result"].values().sum(axis=1) - 100).max() < 1e-3
 
 
 def test_the_manual_goes_from_a_file_to_tonnes(tmp_path):

@@ -3,12 +3,13 @@ import copy
 import numpy as np
 import pytest
 
-from codasim.engine import InputError
+from codasim.engine import InputError, Progress
 from codasim.engine.covariance.model import Model, Structure, correlation, model_fault, repaired
 from codasim.engine.covariance.modelfile import models_from_document, models_to_document
 from codasim.engine.population.modeling import Modeling, model_populations
 from codasim.engine.space.samples import Samples
 from codasim.engine.tables.jsonfile import format_document, parse_document
+from codasim.engine.variography import likelihood
 from codasim.engine.variography.experimental import Direction, experimental_variograms
 from codasim.engine.variography.fitting import fit_model, shares_of
 from codasim.engine.variography.handles import range_along, with_height, with_range
@@ -236,3 +237,14 @@ def test_a_dragged_model_passes_through_the_handle_and_stays_legal(seed):
     raised = with_height(model, 1, (1, 1), height)
     assert raised.sills[:2, 1, 1].sum() == pytest.approx(height) and model_fault(raised) is None
     assert np.diag(raised.total_sill) == pytest.approx(np.diag(model.total_sill))
+
+
+def test_a_likelihood_does_not_depend_on_the_models_judged_before():
+    """They share their searches, though one has common factors and the other none."""
+    tangled = tangled_model()
+    factored = Model(tangled.variables, tangled.structures[:2])
+    samples, found = drawn_from(tangled, 60, (50, 50)), []
+    for order in ((tangled, factored), (factored, tangled)):
+        likelihood._searches.cache_clear()
+        found.append([likelihood.log_likelihood(samples, one, Progress()) for one in order])
+    assert found[0] == found[1][::-1]

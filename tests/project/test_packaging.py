@@ -97,7 +97,8 @@ def test_the_zip_runs_under_qgis_process_in_an_empty_profile(archive, tmp_path):
 
 
 @pytest.mark.parametrize(("walk", "shot"), [("toolbox", "browser"), ("onupi", "onupi-resources")])
-def test_the_desktop_walk_through(walk, shot, tmp_path):
+def test_the_desktop_walk_through(walk, shot, tmp_path, monkeypatch):
+    monkeypatch.setenv("CODASIM_BACKEND", "numpy")  # each new profile would compile again
     assert "walk-through succeeded" in call(ROOT / "scripts" / "desktop", tmp_path, walk)
     assert (tmp_path / f"{shot}.png").stat().st_size > 50_000
 
