@@ -24,6 +24,7 @@ from .benches import bench_copy, copied_from
 from .boxes import Boxes
 from .cells import with_cells
 from .gdal_calls import gdal_errors, suppressed_gdal_messages
+from .netcdf_arrays import Arrays, attributes_of, floats_of
 from .stored import Absence, StoredStack
 
 #: An attribute that differs in every file that is written.
@@ -41,10 +42,6 @@ def file_of(source: str) -> str:
     """The file behind a layer's source, which may be one array or one bench of it."""
     match, copy = _ONE_ARRAY.fullmatch(source), copied_from(source)
     return match[1] if match else copy[0] if copy else source
-
-
-def _attributes(item: gdal.Group | gdal.MDArray) -> dict[str, str]:
-    return {one.GetName(): one.ReadAsString() for one in item.GetAttributes()}
 
 
 def _unreadable(path: str) -> str:
@@ -74,7 +71,7 @@ def _open(path: str) -> tuple[str, gdal.Dataset, dict[str, str]]:
         spelling = os.path.join(folder, *["."] * count, name)
         with gdal_errors(_unreadable(path)):
             dataset = gdal.OpenEx(spelling, gdal.OF_MULTIDIM_RASTER | gdal.OF_VERBOSE_ERROR)
-            attributes = _attributes(dataset.GetRootGroup())
+            attributes = attributes_of(dataset.GetRootGroup())
         if _holds(path, attributes.get(STAMP, "").encode()):
             return spelling, dataset, attributes
     raise InputError(
@@ -111,27 +108,24 @@ class BlockStack(StoredStack):
         self._what = _unreadable(path)
         self._places: dict[Band, tuple[gdal.MDArray, list[int]]] = {}
         self._spelling, self._dataset, metadata = _open(path)
+        grid = Grid(**json.loads(metadata["GRID"]))
         with gdal_errors(self._what):
-            group = self._dataset.GetRootGroup()
+            arrays = Arrays(path, self._dataset.GetRootGroup(), grid)
             for name in json.loads(metadata["ARRAYS"]):
-                array = group.OpenMDArray(name)
-                items = _attributes(array)
-                if "STATISTIC" in items:
-                    self._places[Band(items["VARIABLE"], statistic=items["STATISTIC"])] = array, []
+                array, variable, statistic = arrays.of_values(name)
+                if statistic is None:
+                    for index, number in enumerate(arrays.realizations()):
+                        self._places[Band(variable, number)] = array, [index]
                 else:
-                    whole = gdal.ExtendedDataType.Create(gdal.GDT_Int32)
-                    numbers = group.OpenMDArray("realization").Read(buffer_datatype=whole)
-                    for index, number in enumerate(np.frombuffer(numbers, np.int32).tolist()):
-                        self._places[Band(items["VARIABLE"], number)] = array, [index]
+                    self._places[Band(variable, statistic=statistic)] = array, []
+            columns = {
+                name: np.frombuffer(floats_of(arrays.of_cells(array)), np.float32)
+                for name, array in json.loads(metadata.get("CELLS", "{}")).items()
+            }
         bands = sorted(self._places, key=lambda band: band.realization or 0)
         if crs is None or not crs.isValid():
             crs = QgsCoordinateReferenceSystem.fromWkt(metadata.get("CRS", ""))
-        with gdal_errors(self._what):
-            columns = {
-                name: np.frombuffer(group.OpenMDArray(array).Read(), np.float32)
-                for name, array in json.loads(metadata.get("CELLS", "{}")).items()
-            }
-        grid = with_cells(Grid(**json.loads(metadata["GRID"])), columns, metadata)
+        grid = with_cells(grid, columns, metadata)
         super().__init__(str(Path(path)), grid, bands, metadata, crs)
         chunk = self._places[bands[0]][0].GetBlockSize()[-3:]
         self._boxes = Boxes(grid, [size or whole for size, whole in zip(chunk, grid.shape)])
@@ -159,7 +153,7 @@ class BlockStack(StoredStack):
             for row, number in zip(values, bands):
                 array, index = self._places[self.bands[number]]
                 content = b"".join(
-                    array.Read(array_start_idx=index + start, count=[1] * len(index) + size)
+                    floats_of(array, array_start_idx=index + start, count=[1] * len(index) + size)
                     for start, size in boxes
                 )
                 row[:] = np.frombuffer(content, np.float32)[places]

@@ -40,7 +40,8 @@ class CheckRealizations(Algorithm):
     summary = """
         Tests whether realizations reproduce the samples: values at the samples, means, histograms,
         the metal in the upper tail, variograms, correlations and trends. Each check ends in a
-        sentence that says whether it holds.
+        sentence that says whether it holds. Block averages vary less than samples, so only their
+        means, upper tails and trends are tested.
 
         The samples' fields are matched to the realizations by name.
     """

@@ -6,7 +6,7 @@ import shutil
 import numpy as np
 import pandas as pd
 import pytest
-from qgis.core import QgsPointXY
+from qgis.core import QgsPointXY, QgsProcessingException
 
 from codasim import engine
 from codasim.algorithms.formats.netcdf import BlockStack, first_layer
@@ -87,6 +87,42 @@ def test_values_that_another_program_puts_outside_it_are_seen(lode, tmp_path):
         data["Cu_pct"][:, 0, 0, 0] = 90
     given = {"INPUT": str(tmp_path / "edited.nc"), "DENSITY": 2, "CUTOFFS": "80"}
     assert rows(run("gradetonnage", **given)["OUTPUT"]).ore_mean[0] == 1000
+
+
+@pytest.fixture(scope="module")
+def cube():
+    extent = {"EXTENT": "0,1500,0,1500", "CELL_SIZE": 300, "BLOCK_HEIGHT": 20}
+    return simulated(**extent, Z_MIN=0, Z_MAX=100, REALIZATIONS=3)
+
+
+def ore_after(edit, path, folder, **options):
+    edit(xarray.load_dataset(path)).to_netcdf(folder / "edited.nc", **options)
+    given = {"INPUT": str(folder / "edited.nc"), "DENSITY": 2, "CUTOFFS": "1"}
+    return rows(run("gradetonnage", **given)["OUTPUT"]).ore_mean[0]
+
+
+@pytest.mark.parametrize(
+    ("edit", "encoding", "fault"),
+    [
+        (lambda data: data.sortby("y"), {}, "y coordinates were sorted"),
+        (lambda data: data.assign_coords(x=data.x + 10), {}, "x coordinates"),
+        (lambda data: data.isel(z=slice(1, 4)), {}, "z coordinates"),
+        (lambda data: data.transpose(..., "x", "y"), {}, "does not run over"),
+        (lambda data: data.isel(realization=0), {}, "does not run over"),
+        (lambda data: data.rename(Cu_pct="Cu"), {}, '"Cu_pct" is missing'),
+        (lambda data: data, {"_FillValue": -9999}, "marks gaps"),
+        (lambda data: data, {"scale_factor": 0.01}, "is scaled"),
+    ],
+)
+def test_a_file_that_xarray_rearranged_is_refused(cube, tmp_path, edit, encoding, fault):
+    with pytest.raises(QgsProcessingException, match=f"edited.nc.*another program.*{fault}"):
+        ore_after(edit, cube, tmp_path, encoding={"Cu_pct": encoding} if encoding else None)
+
+
+def test_fewer_realizations_in_double_precision_are_read_right(cube, tmp_path):
+    encoding = {"Cu_pct": {"dtype": "float64"}}
+    found = ore_after(lambda data: data.isel(realization=[2]), cube, tmp_path, encoding=encoding)
+    assert found == (blocks(cube)[2] >= 1).sum() * 300 * 300 * 20 * 2 > 0
 
 
 @pytest.mark.parametrize("reach", [None, 100, 900])
