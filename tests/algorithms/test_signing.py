@@ -345,6 +345,7 @@ def test_a_section_has_names_traces_the_ground_and_samples_in_their_colors(monke
     )["OUTPUT"]
     run("section", INPUT=blocks, HOLES=layer, VARIABLE="Ag_ppm", REPORT=TEMPORARY)
     axes = charts[0].axes[0]
-    assert [one.get_text() for one in axes.texts] == ["H0", "H1", "H2"]
+    names = [one.get_text() for one in axes.texts if one.get_rotation()]  # others label the colors
+    assert names == ["H0", "H1", "H2"]
     assert axes.lines[0].get_ydata() == pytest.approx([100, 103, 106]) and len(axes.lines) == 4
     assert sorted(axes.collections[-1].get_array()) == pytest.approx(sorted(rows(layer).Ag_ppm))
