@@ -10,7 +10,8 @@ from standalone import ROOT
 
 distributed = pytest.importorskip("distributed")
 SCHEDULER = """
-import asyncio, distributed
+import asyncio, distributed, standalone
+standalone.import_checkout()  # newer schedulers unpickle the tasks
 async def main():
     local = dict(host="127.0.0.1", port=0, dashboard_address="127.0.0.1:0")
     async with distributed.Scheduler(**local) as scheduler:
