@@ -28,10 +28,12 @@ class _Task(QgsTask):
         self.error = ""
 
     def cancel(self) -> None:
+        """QGIS is not told: it would delete a waiting task that a thread may just be starting."""
         QgsFeedback.cancel(self.feedback)
-        super().cancel()
 
     def run(self) -> bool:
+        if self.feedback.isCanceled():
+            return True
         try:
             self.result = self._work(self.log)
         except CodasimError as error:

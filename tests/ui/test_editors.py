@@ -4,7 +4,7 @@ import threading
 import numpy as np
 import pytest
 from matplotlib.backend_bases import MouseEvent
-from qgis.core import QgsProject
+from qgis.core import QgsProject, QgsTask
 from qgis.PyQt.QtCore import Qt
 
 from codasim.engine import parse_partition
@@ -13,7 +13,7 @@ from codasim.engine.variography.experimental import Direction, Variogram
 from codasim.engine.variography.pairs import Classes
 from codasim.reports.charts.canvas import new_figure
 from codasim.reports.charts.onevariogram import draw_one
-from codasim.ui.background import Worker
+from codasim.ui.background import Worker, _Task
 from codasim.ui.partition_editor import PartitionEditor
 from codasim.ui.variograms.editor import VariogramEditor
 from support.data import PARTS
@@ -199,3 +199,12 @@ def test_work_runs_off_the_window_thread_and_a_newer_job_wins(qapp, settle):
     release.set()
     settle(worker)
     assert len(results) == 1 and results[0] is not threading.main_thread()
+
+
+def test_a_job_canceled_while_it_waits_is_left_for_its_thread_to_end(qapp):
+    """QGIS deletes a waiting task when it is canceled, and crashed if a thread was taking it."""
+    started = []
+    task = _Task("waiting", started.append)
+    task.cancel()
+    assert task.status() == QgsTask.TaskStatus.Queued
+    assert task.run() and not started
