@@ -12,6 +12,8 @@ JITTER = 1e-10
 POINT = np.zeros((1, 3))
 #: Spare rows at the end of a field, because compiled kernels load whole vectors.
 SPARE_ROWS = 16
+#: So that 16 bits can number them from 1.
+MOST_STEP_CELLS = 2**16 - 1
 
 
 class Covariance(NamedTuple):
@@ -32,8 +34,13 @@ class Neighborhoods(NamedTuple):
 
 
 class Step(NamedTuple):
-    """What all realizations share for m consecutive cells of the path, with T variables drawn."""
+    """What all realizations share for m consecutive cells of the path, with T variables drawn.
 
+    The cells are sorted by place, because neighbors are then found in the processor's cache.
+    """
+
+    turns: np.ndarray  # (m,) int32 place of each on the path, from 0
+    order: np.ndarray  # (m,) int32 cells, each after the neighbors that have an earlier turn
     rows: np.ndarray  # (m,) int32 rows of the field
     near: Neighborhoods
     wanted: np.ndarray  # (T,) variables within a group

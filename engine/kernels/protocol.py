@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Callable, Protocol
 
 import numpy as np
@@ -18,6 +19,10 @@ class NeighborIndex(Protocol):
         holes: np.ndarray,
         quota: int,
     ) -> None: ...
+
+
+class Normals(Protocol):
+    def draw(self, count: int) -> np.ndarray: ...
 
 
 class Kernels(Protocol):
@@ -57,6 +62,12 @@ class Kernels(Protocol):
         model: Covariance,
         block: np.ndarray,
         values: np.ndarray,
+    ) -> np.ndarray: ...
+
+    def normals_of(self, generators: Sequence[np.random.Generator]) -> Normals: ...
+
+    def drawing_order(
+        self, rows: np.ndarray, locations: np.ndarray, turns: np.ndarray, size: int
     ) -> np.ndarray: ...
 
     def sweep(self, field: np.ndarray, step: Step, noise: np.ndarray) -> None: ...

@@ -103,7 +103,10 @@ def joined(lists: Sequence[tuple[np.ndarray, Sequence[int], np.ndarray | None]])
         slots.append(np.repeat(np.arange(start, start + count), len(taken)))
         variables.append(np.tile(taken, count))
         present = (locations >= 0)[:, :, None]
-        present = np.repeat(present, len(taken), axis=2) if known is None else present & known
+        if known is not None:
+            present = present & known
+        elif len(taken) > 1:
+            present = np.repeat(present, len(taken), axis=2)
         used.append(present.reshape(len(locations), -1))
         start += count
     return Neighborhoods(

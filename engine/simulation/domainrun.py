@@ -35,12 +35,25 @@ class DomainRun:
         self, numbers: Sequence[int], compute: Compute, progress: Progress
     ) -> Iterator[Piece]:
         # Taking one realization out passes through those beside it too, so several go at once.
-        size = 4 * self._count * max(self._grid.active_count, 1)
-        together = int(np.clip(compute.memory * _WAITING_SHARE // size, 1, _MOST_TOGETHER))
+        size, threads = 4 * self._count * max(self._grid.active_count, 1), compute.threads
+        is_small = len(self._windows) == 1
+        room = compute.memory * _WAITING_SHARE / (2 * threads + 1 if is_small else 1)
+        together = int(np.clip(room // size, 1, _MOST_TOGETHER))
         for batch, share in self._simulator.batches(numbers, compute, progress):
-            groups = [(one, which) for one in batch for which in slices(len(one.numbers), together)]
-            tasks = self._tasks(share.each(groups), compute.threads, share)
-            yield from in_parallel(lambda task: self._piece(*task), tasks, compute.threads, share)
+            groups = share.each(
+                [(one, which) for one in batch for which in slices(len(one.numbers), together)]
+            )
+            if is_small:
+                for pieces in in_parallel(lambda one: self._whole(*one), groups, threads, share):
+                    yield from pieces
+            else:
+                tasks = self._tasks(groups, threads, share)
+                yield from in_parallel(lambda task: self._piece(*task), tasks, threads, share)
+
+    def _whole(self, lanes: Lanes, which: slice) -> list[Piece]:
+        """Where a realization is one piece, and too little work for a thread."""
+        found = self._simulator.scores(lanes, which, slice(*self._starts))
+        return [self._piece(lanes, lane, 0, one) for lane, one in enumerate(found, which.start)]
 
     def _tasks(
         self, groups: Iterator[tuple[Lanes, slice]], threads: int, progress: Progress
@@ -49,9 +62,7 @@ class DomainRun:
         runs = list(map(slice, self._starts, self._starts[1:]))
         for lanes, which in groups:
             take = partial(self._simulator.scores, lanes, which)
-            found = (
-                list(in_parallel(take, runs, threads, progress)) if runs[1:] else [take(runs[0])]
-            )
+            found = list(in_parallel(take, runs, threads, progress))
             for lane in range(which.start, which.stop):
                 for index, scores in enumerate(found):
                     yield lanes, lane, index, scores[lane - which.start]

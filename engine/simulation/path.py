@@ -118,32 +118,32 @@ class Path:
             points = positions[rows] @ scaling.T
             self._trees[end] = kernels.PointIndex(points, rows, np.arange(end, dtype=np.int32))
 
-    def stretches(self, size: int) -> list[slice]:
-        """Runs of at most size ranks, each searched in one way."""
-        edges = [0, *self._trees, len(self.cells)]
+    def by_place(self, stretch: slice) -> list[np.ndarray]:
+        """Its ranks, in sets that are each searched in one way and sorted by place."""
+        edges = np.unique(np.clip([0, *self._trees, len(self.rows)], stretch.start, stretch.stop))
         return [
-            slice(start + part.start, start + part.stop)
+            np.sort(self.rows[start:stop].astype(np.int64) << 32 | np.arange(start, stop)).astype(
+                np.int32
+            )
             for start, stop in zip(edges, edges[1:])
-            for part in slices(stop - start, size)
         ]
 
     def ranks_of(self, cells: np.ndarray) -> np.ndarray:
         return self._ranks.take(cells)
 
-    def add_earlier(self, stretch: slice, points: np.ndarray, keys: np.ndarray) -> None:
-        """Fill the stretch's empty neighbor lists with cells that are drawn before each."""
-        ranks = np.arange(stretch.start, stretch.stop, dtype=np.int32)
-        tree = next((tree for end, tree in self._trees.items() if stretch.stop <= end), None)
+    def add_earlier(self, ranks: np.ndarray, points: np.ndarray, keys: np.ndarray) -> None:
+        """Fill the empty neighbor lists of one set of ranks with cells that are drawn before."""
+        tree = next((tree for end, tree in self._trees.items() if ranks[0] < end), None)
         if tree is None:
-            self._add_cells(stretch, ranks, keys)
+            self._add_cells(ranks, ranks, keys)
         else:
             barred = np.column_stack([ranks, np.full_like(ranks, NOBODY)])
             tree.improve(points, keys, barred, ranks[:0], 0)
 
-    def add_any(self, stretch: slice, keys: np.ndarray) -> None:
+    def add_any(self, ranks: np.ndarray, keys: np.ndarray) -> None:
         """Add the nearest cells to the neighbors, drawn or not, the cell itself included."""
-        self._add_cells(stretch, np.full(len(keys), NOBODY, np.int32), keys)
+        self._add_cells(ranks, np.full(len(keys), NOBODY, np.int32), keys)
 
-    def _add_cells(self, stretch: slice, before: np.ndarray, keys: np.ndarray) -> None:
-        cells = self.cells[stretch]
+    def _add_cells(self, ranks: np.ndarray, before: np.ndarray, keys: np.ndarray) -> None:
+        cells = self.cells[ranks]
         self._kernels.add_cells(self._ranks, self._rows, cells, before, *self._template, keys)

@@ -12,7 +12,7 @@ from functools import cache
 
 import numpy as np
 
-from ..core.counting import pieces_needed
+from ..core.counting import pieces_needed, slices
 from ..kernels.keys import hashed
 from ..kernels.layout import Step
 from ..space.grid import Grid
@@ -25,7 +25,7 @@ _MOST_SHARED = 20_000
 #: Neighborhoods' worth of cells that a margin reaches: around the tile, and around each lattice.
 _AROUND_TILE, _AROUND_LATTICE = 32, 16
 _FEWEST_NEIGHBORS = 24
-_NOISE_BITS = 18
+_NOISE_BITS, _NOISE_AT_ONCE = 18, 65_536
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,14 +141,18 @@ class Scaffold:
         return Route(rows, ends, self._box, self._cells[order], self._rows_at)
 
     def noise(self, streams: np.ndarray, step: Step) -> np.ndarray:
-        """(streams, cells · variables) standard normal numbers that depend on nothing else."""
-        each = step.spread[0, ..., 0].size
-        counters = self._numbers[step.rows - self._count, None] * each + np.arange(each)
-        bits = hashed(np.zeros(1, np.uint64), 1 + counters.ravel()) * (
-            streams[:, None] | np.uint64(1)
-        )
-        bits >>= np.uint64(64 - _NOISE_BITS)
-        return _normal_quantiles().take(bits.view(np.int64))
+        """(cells · variables, streams) standard normal numbers that depend on nothing else."""
+        each, numbers = step.spread[0, ..., 0].size, np.empty(len(step.rows), np.int64)
+        numbers[step.turns] = self._numbers[step.rows - self._count]
+        counters = (numbers[:, None] * each + np.arange(1, each + 1)).ravel()
+        noise = np.empty((len(counters), len(streams)), np.float32)
+        for part in slices(len(counters), _NOISE_AT_ONCE // len(streams)):
+            bits = hashed(np.zeros(1, np.uint64), counters[part]) * (
+                streams[:, None] | np.uint64(1)
+            )
+            bits >>= np.uint64(64 - _NOISE_BITS)
+            noise[part] = _normal_quantiles().take(bits.view(np.int64)).T
+        return noise
 
 
 @cache

@@ -30,7 +30,6 @@ from .steps import Stage, Stepper
 DEFAULT_SEED = 69069
 _PATH_STREAM, _NOISE_STREAM = 0, 1
 _MOST_LANES = 32  # with more, a field no longer fits the processor's cache
-_ROUND_BYTES = 24_000_000  # of weights computed between two sweeps
 _RESERVED_SHARE = 0.3  # of the budget, for the host program, writing and passing arrays
 _LAYOUT_BYTES = 40  # for each cell: its position, row, rank and place on the path
 
@@ -63,6 +62,7 @@ class Lanes:
 
     def __init__(
         self,
+        kernels: Kernels,
         values: np.ndarray,
         numbers: Sequence[int],
         key: tuple[int, ...],
@@ -70,31 +70,27 @@ class Lanes:
         parameters: Sequence[Parameters],
         scaffold: Scaffold | None,
     ) -> None:
-        self._scaffold = scaffold
+        self._kernels, self._scaffold = kernels, scaffold
         self.field, self.numbers, self.system, self.parameters = values, numbers, system, parameters
         seeds = [np.random.SeedSequence([*key, _NOISE_STREAM, number]) for number in numbers]
-        self._generators = [np.random.Generator(np.random.SFC64(seed)) for seed in seeds]
-        self._streams = np.array([one.bit_generator.random_raw() for one in self._generators], "u8")
+        generators = [np.random.Generator(np.random.SFC64(seed)) for seed in seeds]
+        self._streams = np.array([one.bit_generator.random_raw() for one in generators], "u8")
+        self._normals = kernels.normals_of(generators)
         self.truncated = np.zeros(len(numbers), dtype=np.int64)
 
     def _noise(self, step: Step) -> np.ndarray:
         if self._scaffold is not None:
             return self._scaffold.noise(self._streams, step)
-        noise = np.empty((len(self.numbers), step.spread[..., 0].size), np.float32)
-        for generator, row in zip(self._generators, noise):
-            generator.standard_normal(dtype=np.float32, out=row)
-        return noise
+        return self._normals.draw(step.spread[..., 0].size)
 
-    def advance(
-        self, kernels: Kernels, stage: Stage, steps: Sequence[Step], progress: Progress
-    ) -> None:
+    def advance(self, stage: Stage, steps: Sequence[Step], progress: Progress) -> None:
         for step in steps:
             progress.check()
             noise = self._noise(step)
             if stage.limit is None:
-                kernels.sweep(self.field, step, noise)
+                self._kernels.sweep(self.field, step, noise)
             else:
-                self.truncated += kernels.sweep_bounded(
+                self.truncated += self._kernels.sweep_bounded(
                     self.field, step, noise, self._streams, stage.tries
                 )
 
@@ -233,7 +229,7 @@ class Simulator:
         if self._exhaustive is not None:
             known = self._exhaustive[sites.rows >= 0] - parameters[0].means[-1]
             values[count:-SPARE_ROWS, -1] = (known / system.mixing[-1, -1])[:, None]
-        return Lanes(values, numbers, self._key, system, parameters, self._scaffold)
+        return Lanes(self._kernels, values, numbers, self._key, system, parameters, self._scaffold)
 
     def _run(
         self,
@@ -252,17 +248,14 @@ class Simulator:
             share = progress.span(order / len(steppers), (order + 1) / len(steppers))
             if stage.limit is not None:
                 list(in_parallel(partial(self._set_limits, stage, share), batch, threads, share))
-            longest = max((one.stop - one.start for one in stepper.stretches), default=1)
-            count = max(1, _ROUND_BYTES // (longest * stepper.bytes_per_cell) // threads) * threads
-            for part in share.each(slices(len(stepper.stretches), count)):
+            stretches, solve = stepper.stretches(compute), partial(stepper.step, progress=share)
+            for part in share.each(slices(len(stretches), threads)):
                 steps = (kept or {}).get((order, part.start)) or list(
-                    in_parallel(stepper.step, stepper.stretches[part], threads, share)
+                    in_parallel(solve, stretches[part], threads, share)
                 )
                 if kept is not None:
                     kept[order, part.start] = steps
-                advance = partial(
-                    Lanes.advance, kernels=self._kernels, stage=stage, steps=steps, progress=share
-                )
+                advance = partial(Lanes.advance, stage=stage, steps=steps, progress=share)
                 list(in_parallel(advance, batch, threads, share))
         for lanes in batch:
             settled = sites.settled

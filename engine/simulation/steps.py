@@ -7,14 +7,19 @@ from typing import Callable
 
 import numpy as np
 
+from ..core.compute import Compute
+from ..core.counting import even_slices, pieces_needed, slices
 from ..core.matrices import lower_root
+from ..core.progress import Progress
 from ..kernels.keys import empty_lists, locations_of
-from ..kernels.layout import Step
+from ..kernels.layout import MOST_STEP_CELLS, Neighborhoods, Step
 from ..kernels.protocol import Kernels
 from ..kriging.search import SampleIndex, Search, joined
 from ..kriging.system import System
 from .path import Path
 from .sites import Sites
+
+_STEP_BYTES, _STEPS_SHARE = 24_000_000, 0.04  # of one step, and of the budget for all threads'
 
 
 @dataclass(frozen=True)
@@ -69,8 +74,15 @@ class Stepper:
             for rows, taken, cells in self._plan_lists()
         ]
         unknowns = search.neighbors * sum(len(taken) for _, taken, _ in self._lists)
-        self.stretches = path.stretches(system.targets_at_once(unknowns))
+        self._at_once = system.targets_at_once(unknowns)
         self.bytes_per_cell = unknowns * (4 * system.groups * len(self._wanted) + 5)
+
+    def stretches(self, compute: Compute) -> list[slice]:
+        """As long as can be, for locality, and as many for each thread."""
+        count, threads = len(self._path.rows), compute.threads
+        room = min(_STEP_BYTES, compute.memory * _STEPS_SHARE / threads)
+        longest = int(np.clip(room / self.bytes_per_cell, self._at_once, MOST_STEP_CELLS))
+        return even_slices(count, pieces_needed(count, longest * threads) * threads)
 
     def _plan_lists(self) -> list[tuple[np.ndarray, list[int], str]]:
         """For each neighbor list: its samples, the variables it supplies, and its cells."""
@@ -83,20 +95,35 @@ class Stepper:
         cells = {**dict.fromkeys(stage.known, "any"), **dict.fromkeys(stage.drawn, "earlier")}
         return [(sampled[:, one], [one], cells.get(one, "none")) for one in everything]
 
-    def step(self, stretch: slice) -> Step:
-        rows = self._path.rows[stretch]
+    def step(self, stretch: slice, progress: Progress) -> Step:
+        sets = self._path.by_place(stretch)
+        parts = [one[part] for one in sets for part in slices(len(one), self._at_once)]
+        nears, weights, spreads = zip(*map(self._solved, progress.muted().each(parts)))
+        ranks = np.concatenate(sets)
+        rows, turns = self._path.rows[ranks], ranks - np.int32(stretch.start)
+        near = nears[0]._replace(
+            locations=np.concatenate([one.locations for one in nears]),
+            used=np.concatenate([one.used for one in nears]),
+        )
+        order = self._kernels.drawing_order(rows, near.locations, turns, len(self._sites.positions))
+        return Step(
+            turns, order, rows, near, self._wanted, np.concatenate(weights), np.concatenate(spreads)
+        )
+
+    def _solved(self, ranks: np.ndarray) -> tuple[Neighborhoods, np.ndarray, np.ndarray]:
+        rows = self._path.rows[ranks]
         targets = self._sites.positions.take(rows, axis=0)
         points = targets @ self._scaling.T
         lists = []
         for index, taken, cells in self._lists:
             keys = empty_lists(len(rows), self._search.neighbors, self._search.radius)
             if cells == "earlier":
-                self._path.add_earlier(stretch, points, keys)
+                self._path.add_earlier(ranks, points, keys)
             elif cells == "any":
-                self._path.add_any(stretch, keys)
+                self._path.add_any(ranks, keys)
             index.improve(points, keys)
             locations = locations_of(keys)
-            lists.append((locations, taken, self._known_at(locations, taken, cells, stretch)))
+            lists.append((locations, taken, self._known_at(locations, taken, cells, ranks)))
         if self._strategy == "multicollocated" and self._stage.known:
             lists.append((rows[:, None], list(self._stage.known), None))
         near = joined(lists)
@@ -105,18 +132,18 @@ class Stepper:
         )
         variance = self._system.variance[:, self._wanted[:, None], self._wanted]
         spread = lower_root(variance - explained).astype(np.float32, order="C")
-        return Step(rows, near, self._wanted, weights, spread)
+        return near, weights, spread
 
     def _known_at(
-        self, locations: np.ndarray, taken: list[int], cells: str, stretch: slice
+        self, locations: np.ndarray, taken: list[int], cells: str, ranks: np.ndarray
     ) -> np.ndarray | None:
         if self._uniform:
             return None
         count = len(self._sampled)
         earlier = np.ones(locations.shape, dtype=bool)
         if cells == "any" and self._active is not None:
-            ranks = self._path.ranks_of(self._active[np.maximum(locations - count, 0)])
-            earlier = ranks < np.arange(stretch.start, stretch.stop)[:, None]
+            theirs = self._path.ranks_of(self._active[np.maximum(locations - count, 0)])
+            earlier = theirs < ranks[:, None]
         in_cells = np.isin(taken, self._stage.known) | (
             np.isin(taken, self._stage.drawn) & earlier[:, :, None]
         )

@@ -137,8 +137,9 @@ def test_bounded_draws_follow_the_truncated_normal_far_into_the_tail(limit, trie
     field = np.full((count + 1 + SPARE_ROWS, 1, 1), limit, np.float32)
     near = Neighborhoods(np.zeros((count, 1), np.int32), np.zeros((count, 1), bool), first, first)
     ones = np.ones((count, 1, 1, 1), np.float32)
-    step = Step(np.arange(1, count + 1, dtype=np.int32), near, first, 0 * ones, ones)
-    noise = np.random.default_rng(0).standard_normal((1, count), np.float32)
+    turns = np.arange(count, dtype=np.int32)
+    step = Step(turns, turns, turns + 1, near, first, 0 * ones, ones)
+    noise = np.random.default_rng(0).standard_normal((count, 1), np.float32)
     truncated = kernels.sweep_bounded(field, step, noise, np.array([7], np.uint64), tries)
     drawn = field[1 : count + 1].ravel().astype(float)
     from scipy.special import log_ndtr

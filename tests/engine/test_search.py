@@ -32,6 +32,20 @@ def test_neighbors_equal_brute_force(seed, kernels):
     assert locations_of(keys).tolist() == expected
 
 
+@pytest.mark.parametrize("radius", [None, 6.0])
+@pytest.mark.parametrize("dimensions", [2, 3])
+def test_targets_in_close_rows_find_the_same_as_brute_force(dimensions, radius, kernels):
+    """Such targets reuse candidates. Only some samples are searched, and some share a place."""
+    generator, points = np.random.default_rng(dimensions), np.zeros((400, 3))
+    points[:, :dimensions] = generator.integers(0, 40, (400, dimensions))
+    targets = np.array([[x, y, 0] for y in (-3, 7, 20) for x in np.arange(-5, 45, 0.25)])
+    holes, allowed = np.zeros(400, np.int32), generator.random(400) < 0.8
+    keys = empty_lists(len(targets), 10, radius)
+    SampleIndex(kernels, points, np.flatnonzero(allowed), holes, 0).improve(targets, keys)
+    expected = [by_brute_force(points, one, 10, radius, holes, 0, allowed) for one in targets]
+    assert locations_of(keys).tolist() == expected
+
+
 def test_sectors_reach_past_a_cluster():
     lags = np.array([[[1, 1], [1, 2], [2, 1], [-5, 5], [-6, 6], [7, -7]]], float)
     assert by_sectors(np.arange(6)[None], lags, 4, 4).tolist() == [[0, 3, 5, -1]]

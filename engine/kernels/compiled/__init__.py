@@ -1,5 +1,7 @@
 """The kernels in numba. Import this only through ``switch``, which guards against crashes."""
 
+from .normals import normals_of
+from .order import drawing_order
 from .search import PointIndex, add_cells
 from .sweep import sweep, sweep_bounded, take_out
 from .systems import kriging_products, simulation_weights
@@ -10,7 +12,9 @@ __all__ = [
     "NAME",
     "PointIndex",
     "add_cells",
+    "drawing_order",
     "kriging_products",
+    "normals_of",
     "simulation_weights",
     "sweep",
     "sweep_bounded",

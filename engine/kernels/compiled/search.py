@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from ...core.counting import pieces_needed
-from ..keys import NOBODY
+from ..keys import NOBODY, locations_of
 from .jit import helper, kernel
 from .vectors import prefetch
 
@@ -13,6 +15,8 @@ _LEAF = 12
 #: For a cell that comes soon, the lines of so many neighborhoods are fetched from memory early.
 _AHEAD, _NEAR = 2, 3
 _FAR_FROM_EDGES = 16
+#: Candidates beyond the neighbors, and the share of a leaf's size that makes two targets close.
+_SPARE, _CLOSE = 12, 0.1
 
 
 class PointIndex:
@@ -39,6 +43,8 @@ class PointIndex:
         self._locations = np.full(size, -1, np.int32)
         self._locations[place] = locations
         self._tags = tags[order].astype(np.int32)
+        self._places = np.zeros(locations.max() + 1, np.int32)
+        self._places[locations] = place
 
     def improve(
         self,
@@ -48,22 +54,40 @@ class PointIndex:
         holes: np.ndarray,
         quota: int,
     ) -> None:
-        _improve(
-            self._boxes,
-            self._points,
-            self._locations,
-            self._tags,
-            targets,
-            keys,
-            barred,
-            holes,
-            quota,
+        arrays = self._boxes, self._points, self._locations, self._tags, targets, keys, barred
+        if quota or not self._can_follow(targets, keys, barred):
+            _improve(*arrays, holes, quota)
+        else:
+            _follow(*arrays, self._places)
+
+    def _can_follow(self, targets: np.ndarray, keys: np.ndarray, barred: np.ndarray) -> bool:
+        """Whether nothing is found or barred yet, and targets lie closer together than points."""
+        if len(targets) < 2 or len(self._points) < 2 * (keys.shape[1] + _SPARE):
+            return False
+        moves = np.diff(targets[:_LEAF], axis=0)
+        leaves = self._boxes[len(self._boxes) // 2 :][:: 1 + len(self._boxes) // 64]
+        sizes = leaves[:, 3:] - leaves[:, :3]
+        return bool(
+            np.median(np.linalg.norm(moves, axis=1)) < _CLOSE * np.linalg.norm(sizes, axis=1).mean()
+            and (locations_of(keys[:, 0]) < 0).all()
+            and barred.max() < 0 <= self._tags.min()
         )
 
 
 @helper
 def _key(square: float) -> np.int64:
     return np.int64(np.float32(square).view(np.int32)) << 32
+
+
+@helper
+def _distance(key: np.int64) -> float:
+    return math.sqrt(np.int32(key >> 32).view(np.float32))
+
+
+@helper
+def _square(points: np.ndarray, row: int, x: float, y: float, z: float) -> float:
+    dx, dy, dz = points[row, 0] - x, points[row, 1] - y, points[row, 2] - z
+    return dx * dx + dy * dy + dz * dz
 
 
 @helper
@@ -112,8 +136,7 @@ def _improve(
                     bounds[depth - 1], bounds[depth - 2] = bounds[depth - 2], bounds[depth - 1]
                 continue
             for point in range((node - leaves) * leaf, (node - leaves + 1) * leaf):
-                dx, dy, dz = points[point, 0] - x, points[point, 1] - y, points[point, 2] - z
-                key = _key(dx * dx + dy * dy + dz * dz) | locations[point]
+                key = _key(_square(points, point, x, y, z)) | locations[point]
                 if key >= keys[row, last] or key < 0:
                     continue
                 if barred[row, 0] <= tags[point] <= barred[row, 1]:
@@ -133,6 +156,39 @@ def _improve(
                     keys[row, place] = keys[row, place - 1]
                     place -= 1
                 keys[row, place] = key
+
+
+@kernel("(f8[:,::1], f8[:,::1], i4[::1], i4[::1], f8[:,::1], i8[:,::1], i4[:,::1], i4[::1])")
+def _follow(
+    boxes: np.ndarray,
+    points: np.ndarray,
+    locations: np.ndarray,
+    tags: np.ndarray,
+    targets: np.ndarray,
+    keys: np.ndarray,
+    barred: np.ndarray,
+    places: np.ndarray,
+) -> None:
+    """Sorts the candidates of an earlier target again, while no other point can be nearer."""
+    count = keys.shape[1]
+    near, anchor, reach = np.empty((1, count + _SPARE), np.int64), 0, -1.0
+    for row in range(len(targets)):
+        x, y, z = targets[row, 0], targets[row, 1], targets[row, 2]
+        for slot in range(near.shape[1] * (row > 0)):
+            location = near[0, slot] & NOBODY
+            key = _key(_square(points, places[location], x, y, z)) | location
+            while slot > 0 and near[0, slot - 1] > key:
+                near[0, slot] = near[0, slot - 1]
+                slot -= 1
+            near[0, slot] = key
+        moved = math.sqrt(_square(targets, anchor, x, y, z))
+        if row == 0 or _distance(near[0, count - 1]) + moved >= reach:
+            near[:] = _key(np.inf) | NOBODY
+            own = targets[row : row + 1]
+            _improve(boxes, points, locations, tags, own, near, barred, places, 0)
+            anchor, reach = row, _distance(near[0, -1]) * (1 - 1e-5)
+        for slot in range(count):
+            keys[row, slot] = min(near[0, slot], keys[row, slot])
 
 
 @helper

@@ -12,14 +12,20 @@ from .jit import helper, kernel
 from .vectors import SINGLES as LANES
 from .vectors import fma, hashed, if_less, load, prefetch, splat, store
 
-_CELLS_PER_TRANSPOSE, _TILE = 16, 128
+_TILE = 128
 _AHEAD = 2  # cells whose neighbors are being fetched from memory
-_STEP = "f4[:,:,::1], i4[::1], i4[:,::1], i8[::1], i8[::1], i8[::1], f4[:,:,:,::1], f4[:,:,:,::1]"
+_SPREAD_OUT = 8  # with a step in fewer than one of so many cells, they share few neighbors
+_STEP = (
+    "f4[:,:,::1], i4[::1], i4[::1], i4[::1], i4[:,::1], i8[::1], i8[::1], i8[::1], f4[:,:,:,::1], "
+    "f4[:,:,:,::1], f4[:,::1]"
+)
 
 
-def _unpacked(step: Step) -> tuple[np.ndarray, ...]:
+def _unpacked(step: Step, noise: np.ndarray) -> tuple[np.ndarray, ...]:
     near = step.near
     return (
+        step.turns,
+        step.order,
         step.rows,
         near.locations,
         near.slots,
@@ -27,18 +33,19 @@ def _unpacked(step: Step) -> tuple[np.ndarray, ...]:
         step.wanted,
         step.weights,
         step.spread,
+        np.ascontiguousarray(noise),
     )
 
 
 def sweep(field: np.ndarray, step: Step, noise: np.ndarray) -> None:
-    _sweep(field, *_unpacked(step), noise)
+    _sweep(field, *_unpacked(step, noise))
 
 
 def sweep_bounded(
     field: np.ndarray, step: Step, noise: np.ndarray, streams: np.ndarray, tries: int
 ) -> np.ndarray:
-    truncated = np.zeros(len(noise), dtype=np.int64)
-    _sweep_bounded(field, *_unpacked(step), noise, streams, tries, truncated)
+    truncated = np.zeros(len(streams), dtype=np.int64)
+    _sweep_bounded(field, *_unpacked(step, noise), streams, tries, truncated)
     return truncated
 
 
@@ -70,9 +77,11 @@ def _take_out(
                         scores[k + lane, i, np.uint64(start + cell)] = tile[cell, lane]
 
 
-@kernel(f"({_STEP}, f4[:,::1])")
+@kernel(f"({_STEP})")
 def _sweep(
     field: np.ndarray,
+    turns: np.ndarray,
+    order: np.ndarray,
     rows: np.ndarray,
     locations: np.ndarray,
     slots: np.ndarray,
@@ -84,23 +93,22 @@ def _sweep(
 ) -> None:
     _, width, count = field.shape
     _, groups, drawn, size = weights.shape
-    members = width // groups
-    sources, each, stride = np.empty(size, np.int64), groups * drawn, count + LANES
-    draws = np.zeros((_CELLS_PER_TRANSPOSE * each, stride), np.float32)
+    members, is_far = width // groups, len(field) > _SPREAD_OUT * len(rows)
+    sources, each = np.empty(size, np.int64), groups * drawn * count
+    draws, flat_noise = np.zeros(each + LANES, np.float32), noise.ravel()
     lane_numbers = np.empty(LANES, np.float32)
     for lane in range(LANES):
         lane_numbers[lane] = lane
-    for cell in range(len(rows)):
-        own = cell % _CELLS_PER_TRANSPOSE
-        if own == 0:
-            for k in range(count):
-                for t in range(min(_CELLS_PER_TRANSPOSE, len(rows) - cell) * each):
-                    draws[t, k] = noise[k, np.uint64(cell * each + t)]
-        ahead = min(cell + _AHEAD, len(rows) - 1)
-        for slot in range(locations.shape[1]):
+    for done in range(len(order)):
+        cell, ahead = order[done], order[min(done + _AHEAD, len(order) - 1)]
+        for slot in range(locations.shape[1] * is_far):
             for offset in range(0, width * count + LANES - 1, LANES):
                 prefetch(field, locations[ahead, slot] * width * count + offset)
-        prefetch(field, rows[ahead] * width * count)
+        for offset in range(0, width * count + LANES - 1, LANES):
+            prefetch(field, rows[ahead] * width * count + offset)
+            prefetch(noise, turns[ahead] * each + offset)
+        for t in range(each):  # a vector that is loaded from the last would reach past the end
+            draws[t] = flat_noise[np.uint64(turns[cell] * each + t)]
         for u in range(size):
             location = max(locations[cell, np.uint64(slots[u])], 0)
             sources[u] = (location * width + variables[u]) * count
@@ -118,7 +126,7 @@ def _sweep(
                         weight = splat(weights[cell, group, t, size - 1])
                         total = fma(weight, load(field, sources[size - 1] + shift), total)
                     for r in range(t + 1):
-                        draw = load(draws, (own * each + group * drawn + r) * stride + k)
+                        draw = load(draws, (group * drawn + r) * count + k)
                         other = fma(splat(spread[cell, group, t, r]), draw, other)
                     # Lanes past the last realization belong to other values and keep them.
                     at = (rows[cell] * width + wanted[t]) * count + shift
@@ -152,9 +160,11 @@ def _uniform(stream: np.uint64, row: int, attempt: int) -> float:
     return (float(hashed(stream, (row << 20) + attempt) >> np.uint64(12)) + 0.5) / 2.0**52
 
 
-@kernel(f"({_STEP}, f4[:,::1], u8[::1], i8, i8[::1])")
+@kernel(f"({_STEP}, u8[::1], i8, i8[::1])")
 def _sweep_bounded(
     field: np.ndarray,
+    turns: np.ndarray,
+    order: np.ndarray,
     rows: np.ndarray,
     locations: np.ndarray,
     slots: np.ndarray,
@@ -169,7 +179,7 @@ def _sweep_bounded(
 ) -> None:
     _, width, count = field.shape
     means = np.empty(count + LANES, np.float32)
-    for cell in range(len(rows)):
+    for cell in order:
         row, deviation = rows[cell], max(float(spread[cell, 0, 0, 0]), 1e-6)
         for k in range(0, count, LANES):
             total = splat(np.float32(0))
@@ -179,7 +189,7 @@ def _sweep_bounded(
             store(means, k, total)
         for k in range(count):
             mean = np.float64(means[k])
-            draw: float = np.float64(noise[k, cell])
+            draw: float = np.float64(noise[turns[cell], k])
             limit = (field[row, wanted[0], k] - mean) / deviation
             attempt = 1
             while attempt < tries and draw > limit:

@@ -1,7 +1,8 @@
 """The kernels in numpy."""
 
+from .normals import normals_of
 from .search import PointIndex, add_cells
-from .sweep import sweep, sweep_bounded, take_out
+from .sweep import drawing_order, sweep, sweep_bounded, take_out
 from .systems import kriging_products, simulation_weights
 
 NAME = "numpy"
@@ -10,7 +11,9 @@ __all__ = [
     "NAME",
     "PointIndex",
     "add_cells",
+    "drawing_order",
     "kriging_products",
+    "normals_of",
     "simulation_weights",
     "sweep",
     "sweep_bounded",

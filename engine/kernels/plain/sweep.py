@@ -1,7 +1,8 @@
 """Carrying realizations along the path.
 
-field is (locations + SPARE_ROWS, G · Q, K) float32, for K realizations; noise is (K, m · G · T)
-standard normal float32. Cells that do not depend on each other are done in one array operation.
+field is (locations + SPARE_ROWS, G · Q, K) float32, for K realizations; noise is (m · G · T, K)
+standard normal float32, turn by turn. Cells that do not depend on each other are done in one array
+operation.
 """
 
 from __future__ import annotations
@@ -18,15 +19,25 @@ FAR_TAIL = -30.0
 _VALUES_AT_ONCE = 300_000
 
 
+def drawing_order(
+    rows: np.ndarray, locations: np.ndarray, turns: np.ndarray, size: int
+) -> np.ndarray:
+    """A Step's order, for a field of size rows. Any that keeps the turns of neighbors will do."""
+    order = np.empty_like(turns)
+    order[turns] = np.arange(len(turns))
+    return order
+
+
 def sweep(field: np.ndarray, step: Step, noise: np.ndarray) -> None:
     """Draw the wanted variables at the step's rows: weighted neighbors plus spread · noise."""
-    draws = noise.T.reshape(*step.spread.shape[:3], -1)
+    draws = noise.reshape(*step.spread.shape[:3], -1)
     columns = _first_columns(field, step) + step.wanted
     for ready, mean in _means(field, step):
+        own = draws[step.turns[ready]]
         if columns.shape == (field.shape[1], 1):
-            field[step.rows[ready]] = (mean + step.spread[ready] * draws[ready])[:, :, 0]
+            field[step.rows[ready]] = (mean + step.spread[ready] * own)[:, :, 0]
         else:
-            field[step.rows[ready, None, None], columns] = mean + step.spread[ready] @ draws[ready]
+            field[step.rows[ready, None, None], columns] = mean + step.spread[ready] @ own
 
 
 def sweep_bounded(
@@ -39,12 +50,12 @@ def sweep_bounded(
     """
     from scipy.special import ndtr, ndtri
 
-    column, truncated = step.wanted[0], np.zeros(len(noise), dtype=np.int64)
+    column, truncated = step.wanted[0], np.zeros(len(streams), dtype=np.int64)
     for ready, means in _means(field, step):
         rows, mean = step.rows[ready], means[:, 0, 0].astype(float)
         deviation = np.maximum(step.spread[ready, 0, 0].astype(float), 1e-6)
         limit = (field[rows, column] - mean) / deviation
-        draw = noise[:, ready].T.astype(float)
+        draw = noise[step.turns[ready]].astype(float)
         cell, lane = np.nonzero(draw > limit if tries else np.ones(draw.shape, bool))
         for attempt in range(1, tries):
             draw[cell, lane] = ndtri(_uniform(streams[lane], rows[cell], attempt))
@@ -59,7 +70,7 @@ def sweep_bounded(
             ndtri(np.minimum(share * ndtr(edge), 1 - 1e-16)),
             -np.sqrt(edge * edge - 2 * np.log(share)),  # the normal's tail tends to Rayleigh's
         )
-        truncated += np.bincount(lane, minlength=len(noise))
+        truncated += np.bincount(lane, minlength=len(streams))
         field[rows, column] = mean + deviation * draw
     return truncated
 
