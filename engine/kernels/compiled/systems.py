@@ -117,18 +117,28 @@ def _assemble(
     stride: int,
     pairs: np.ndarray,
     sills: np.ndarray,
-    mask: np.ndarray,
 ) -> None:
-    """Entry e goes to pairs[e, 0], from the shares at pairs[e, 1] and the sills of row e."""
-    structures = sills.shape[1]
+    """Entry e goes to pairs[e, 0], from the shares at pairs[e, 1] and the sills of row e.
+
+    The structures come two at a time, because a loop over so few costs more than the sums.
+    """
+    last = sills.shape[1] - 1
+    for s in range(0, last + 1, 2):
+        for entry in range(len(pairs)):
+            at, source = pairs[entry, 0], pairs[entry, 1] + s * stride
+            total = filled(matrix, sills[entry, np.uint64(s)]) * load(shares, source)
+            if s < last:
+                sill = filled(matrix, sills[entry, np.uint64(s + 1)])
+                total = fma(sill, load(shares, source + stride), total)
+            store(matrix, at, total + load(matrix, at) if s else total)
+
+
+@helper
+def _leave_out(matrix: np.ndarray, pairs: np.ndarray, mask: np.ndarray) -> None:
+    """Zeroes the entries whose row or column, pairs[e, 2:], is not used."""
     for entry in range(len(pairs)):
-        total = filled(matrix, 0.0)
-        for s in range(structures):
-            total = fma(
-                filled(matrix, sills[entry, s]), load(shares, pairs[entry, 1] + s * stride), total
-            )
-        total = total * load(mask, pairs[entry, 2]) * load(mask, pairs[entry, 3])
-        store(matrix, pairs[entry, 0], total)
+        kept = load(mask, pairs[entry, 2]) * load(mask, pairs[entry, 3])
+        store(matrix, pairs[entry, 0], load(matrix, pairs[entry, 0]) * kept)
 
 
 @helper
@@ -207,20 +217,22 @@ def _solve(
     )
     pairs, factors = _entries(like, slots, variables, wanted, count, sills)
     store(mask, size * lanes, filled(like, 1.0))
-    first = turn = 0
+    known, flat_weights = scratch(like, groups * size), weights.ravel()
+    first, turn, is_full = 0, 0, True
     while first < len(runs):
-        busy = min(lanes, len(runs) - first)
+        busy, is_full = min(lanes, len(runs) - first), is_full or not turn
         for lane in range(busy):
             start, length = runs[first + lane, 0], runs[first + lane, 1]
-            lead, target = order[start], order[start + min(turn, length - 1)]
+            lead, target = np.uint64(order[start]), np.uint64(order[start + min(turn, length - 1)])
             leads[lane], own[lane] = lead, target
             for slot in range(count):
-                location = max(locations[lead, slot], 0)
+                location = np.uint64(max(locations[lead, slot], 0))
                 for axis in range(3):
                     lag = positions[location, axis] - targets[target, axis]
                     lags[np.uint64((3 * slot + axis) * lanes + lane)] = lag
             for u in range(0 if turn else size):
                 mask[np.uint64(u * lanes + lane)] = used[lead, u]
+                is_full &= used[lead, u]
         for s in range(structures):
             correlate_structure(
                 shapes[s], scalings[s], block, lags, count, work, shares, s * stride, not turn
@@ -230,12 +242,13 @@ def _solve(
             for run in range(
                 first + lanes + group, min(first + 2 * lanes, len(runs)) * (not turn), groups
             ):
+                lead = np.uint64(order[runs[run, 0]])
                 for slot in range(count):  # the next targets' neighbors, while these are solved
-                    prefetch(positions, 3 * locations[order[runs[run, 0]], slot])
+                    prefetch(positions, 3 * locations[lead, slot])
             skipped = done * (done - 1) // 2
-            _assemble(
-                matrix, shares, stride * lanes, pairs[skipped:], factors[group, skipped:], mask
-            )
+            _assemble(matrix, shares, stride * lanes, pairs[skipped:], factors[group, skipped:])
+            if not is_full:
+                _leave_out(matrix, pairs[skipped:], mask)
             for u in range(done, size):
                 variance = 0.0
                 for s in range(structures):
@@ -246,10 +259,10 @@ def _solve(
                 for q in range(members):
                     at = ((size + members + q) * size + u) * lanes
                     store(matrix, at, present if q == variables[u] else filled(like, 0.0))
-                at, column = ((size + sides - 1) * size + u) * lanes, group * members + variables[u]
-                for lane in range(busy):
-                    location = max(locations[leads[lane], slots[u]], 0)
-                    matrix[at + lane] = values[location, column] * mask[u * lanes + lane]
+                at, column = (group * size + u) * lanes, group * members + variables[u]
+                for lane in range(0 if turn else busy):
+                    known[at + lane] = values[max(locations[leads[lane], slots[u]], 0), column]
+                store(matrix, ((size + sides - 1) * size + u) * lanes, load(known, at) * present)
             factor(matrix, size, done, size + sides)
             for a in range(sides):
                 for b in range(a + 1):
@@ -268,7 +281,8 @@ def _solve(
             for t in range(weights.shape[2]):
                 solve_backward(matrix, size, size + t)
                 for lane in range(busy):
+                    to = ((own[lane] * groups + group) * sides + t) * size
+                    at = (size + t) * size * lanes + lane
                     for u in range(size):
-                        at = ((size + t) * size + u) * lanes + lane
-                        weights[own[lane], group, t, u] = matrix[np.uint64(at)]
+                        flat_weights[np.uint64(to + u)] = matrix[np.uint64(at + u * lanes)]
         first, turn = (first, turn + 1) if turn + 1 < runs[first, 1] else (first + lanes, 0)
