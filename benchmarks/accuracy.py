@@ -24,7 +24,7 @@ from codasim.engine.simulation.bound import choose_bound
 from codasim.engine.simulation.constrained import METHODS, Constraint, constrained_populations
 from codasim.engine.simulation.job import Simulation
 from codasim.engine.simulation.sequential import SimulationOptions
-from codasim.engine.space.coverage import distance_to_samples
+from codasim.engine.space.coverage import within_reach
 from codasim.engine.space.samples import Samples
 from codasim.engine.validation.reproduction import reproduction_of
 
@@ -164,7 +164,7 @@ def bounded(holes, secondary, draw, method, search="automatic", sparse=False):
     )
     samples.values[100 if sparse else 300 :, 1] = np.nan
     grid = grid_around(everywhere, 2)
-    grid = grid.restricted(distance_to_samples(grid, everywhere, QUIET) <= DRILLED)
+    grid = within_reach(grid, everywhere, DRILLED, QUIET)
     bound = choose_bound(samples.values, True, None, None)
     populations, stages = constrained_populations(
         samples, Constraint(bound, method, (search, search)), Modeling(uncertain=True), QUIET

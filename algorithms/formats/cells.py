@@ -18,6 +18,7 @@ from ...engine.space.stack import ArrayStack, Band, bands_of
 from ...engine.space.zones import DOMAIN, Zones
 
 _GRID_KEYS = ("west", "north", "dx", "dy", "columns", "rows", "bottom", "dz", "levels")
+CELL_TYPES: dict[str, type] = {DOMAIN: np.int16}
 
 
 def grid_spec(grid: Grid) -> dict[str, object]:
@@ -41,16 +42,14 @@ def domain_metadata(grid: Grid, bands: Sequence[Band]) -> dict[str, str]:
 
 
 def with_cells(grid: Grid, columns: Mapping[str, np.ndarray], metadata: Mapping[str, str]) -> Grid:
-    """The reverse of cell_columns and domain_metadata."""
+    """The reverse of cell_columns and domain_metadata. The columns have no gaps."""
     zones = None
     if DOMAIN in columns:
         stored = json.loads(metadata.get("DRAWN_DOMAINS", "{}"))
         drawn = {int(key): list(map(base64.b64decode, runs)) for key, runs in stored.items()}
-        codes = (np.nan_to_num(columns[DOMAIN]) - 1).astype(np.int16)
+        codes = np.subtract(columns[DOMAIN], 1, dtype=np.int16, casting="unsafe")
         zones = Zones(json.loads(metadata["DOMAINS"]), codes, drawn=drawn)
-    # A sparse file stores neither for blocks without values.
-    fraction = np.nan_to_num(columns[FRACTION]) if FRACTION in columns else None
-    return replace(grid, fraction=fraction, zones=zones)
+    return replace(grid, fraction=columns.get(FRACTION), zones=zones)
 
 
 def map_metadata(grid: Grid, bands: Sequence[Band]) -> dict[str, str]:
@@ -75,7 +74,7 @@ def map_cells(grid: Grid, metadata: Mapping[str, str]) -> tuple[Grid, str]:
         ]
         columns = ArrayStack(own, bands_of(list(stored), ["value"]), np.array(values))
         if not grid.difference(own):
-            return with_cells(grid, dict(zip(stored, columns.array)), metadata), ""
+            return with_cells(grid, dict(zip(stored, np.nan_to_num(columns.array))), metadata), ""
     except (ValueError, TypeError, KeyError, zlib.error):
         raise InputError('Its metadata "CELLS" is damaged. Make the file again.') from None
     if not lines_up(grid, own):

@@ -10,7 +10,6 @@ from typing import Callable
 
 import numpy as np
 
-from ...engine.core.counting import pieces_needed
 from ...engine.core.progress import Progress
 from ...engine.core.wording import listed
 from ...engine.results.domainmaps import cell_columns, domain_labels
@@ -61,12 +60,7 @@ class Columns:
     def rows(self, progress: Progress) -> Iterator[dict[str, np.ndarray]]:
         """Tables of the cells that have values. Their centers are the column without a name."""
         size = _TEXT_VALUES // (len(self.names) + 6)
-        windows: Sequence[Window] = self.grid.windows(size)
-        if self.grid.is_sparse:
-            windows = np.array_split(
-                self.grid.active_cells(), pieces_needed(self.grid.active_count, size)
-            )
-        for window in progress.each(windows):
+        for window in progress.each(list(self.grid.runs(size))):
             values = self.read(window)
             present = np.flatnonzero(~np.isnan(values).all(axis=0))
             table = dict(zip(self.names, values[:, present].astype(float)))

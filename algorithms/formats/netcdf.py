@@ -17,14 +17,14 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsRasterLayer
 
 from ...engine.core.errors import CodasimError, InputError
 from ...engine.space.grid import Grid
-from ...engine.space.stack import EVERYWHERE, Band
-from ...engine.space.windows import BRICK, Window
+from ...engine.space.stack import EVERYWHERE
+from ...engine.space.windows import Window
 from ..framework.files import require_code_page
 from .benches import bench_copy, copied_from
 from .boxes import Boxes
-from .cells import with_cells
+from .cells import CELL_TYPES, with_cells
 from .gdal_calls import gdal_errors, suppressed_gdal_messages
-from .netcdf_arrays import Arrays, attributes_of, floats_of
+from .netcdf_arrays import Arrays, attributes_of, floats_of, is_empty_outside
 from .stored import Absence, StoredStack
 
 #: An attribute that differs in every file that is written.
@@ -34,6 +34,7 @@ FILLED = "FILLED"
 #: GDAL shows QGIS no more benches of one array, counted through all its realizations.
 MOST_SHOWN = 32768
 _SPELLINGS = 8
+_CELLS_AT_ONCE = 1_000_000
 _SEARCHED_BYTES = 1_000_000
 _ONE_ARRAY = re.compile(r'NETCDF:"?(.+?)"?:([^:"]+)', re.IGNORECASE)
 
@@ -103,71 +104,65 @@ def first_layer(path: str) -> QgsRasterLayer:
     return layer
 
 
+def _unpacked(text: str, grid: Grid) -> np.ndarray | None:
+    try:
+        bits = np.frombuffer(zlib.decompress(base64.b64decode(text)), np.uint8)
+    except (ValueError, zlib.error):
+        return None
+    return np.unpackbits(bits, count=grid.size).view(bool)
+
+
 class BlockStack(StoredStack):
-    def __init__(self, path: str, crs: QgsCoordinateReferenceSystem | None = None) -> None:
+    """is_fresh: the file was written just now, so no other program has changed it."""
+
+    def __init__(
+        self, path: str, crs: QgsCoordinateReferenceSystem | None = None, is_fresh: bool = False
+    ) -> None:
         self._what = _unreadable(path)
-        self._places: dict[Band, tuple[gdal.MDArray, list[int]]] = {}
         self._spelling, self._dataset, metadata = _open(path)
         grid = Grid(**json.loads(metadata["GRID"]))
         with gdal_errors(self._what):
             arrays = Arrays(path, self._dataset.GetRootGroup(), grid)
-            for name in json.loads(metadata["ARRAYS"]):
-                array, variable, statistic = arrays.of_values(name)
-                if statistic is None:
-                    for index, number in enumerate(arrays.realizations()):
-                        self._places[Band(variable, number)] = array, [index]
-                else:
-                    self._places[Band(variable, statistic=statistic)] = array, []
+            self._places = arrays.places(json.loads(metadata["ARRAYS"]))
+            bands = sorted(self._places, key=lambda band: band.realization or 0)
+            first = self._places[bands[0]]
+            chunk = first[0].GetBlockSize()[-3:]
+            self._boxes = Boxes(grid, [size or whole for size, whole in zip(chunk, grid.shape)])
+            mask = _unpacked(metadata[FILLED], grid) if FILLED in metadata else None
+            if mask is not None and (
+                is_fresh or is_empty_outside(*first, mask.reshape(grid.shape))
+            ):
+                grid = replace(grid, mask=mask)
             columns = {
-                name: np.frombuffer(floats_of(arrays.of_cells(array)), np.float32)
+                name: self._column(arrays.of_cells(array), grid, CELL_TYPES.get(name, np.float32))
                 for name, array in json.loads(metadata.get("CELLS", "{}")).items()
             }
-        bands = sorted(self._places, key=lambda band: band.realization or 0)
         if crs is None or not crs.isValid():
             crs = QgsCoordinateReferenceSystem.fromWkt(metadata.get("CRS", ""))
-        grid = with_cells(grid, columns, metadata)
-        super().__init__(str(Path(path)), grid, bands, metadata, crs)
-        chunk = self._places[bands[0]][0].GetBlockSize()[-3:]
-        self._boxes = Boxes(grid, [size or whole for size, whole in zip(chunk, grid.shape)])
-        if FILLED in metadata:
-            self.grid = replace(self.grid, mask=self._filled(metadata[FILLED]))
+        super().__init__(str(Path(path)), with_cells(grid, columns, metadata), bands, metadata, crs)
 
-    def _filled(self, packed: str) -> np.ndarray | None:
-        """The blocks that have values, unless another program has given some to others."""
-        try:
-            bits = np.frombuffer(zlib.decompress(base64.b64decode(packed)), np.uint8)
-        except (ValueError, zlib.error):
-            return None
-        mask = np.unpackbits(bits, count=self.grid.size).view(bool)
-        windows = self.grid.windows(BRICK[0] * self.grid.plane)
-        is_true = all((np.isnan(self.read([0], one)[0]) | mask[one]).all() for one in windows)
-        return mask if is_true else None
+    def _column(self, array: gdal.MDArray, grid: Grid, kind: type) -> np.ndarray:
+        """Zero for blocks without values, and the memory of those is not touched."""
+        column: np.ndarray = np.zeros(grid.size, kind)
+        for window in grid.patches(_CELLS_AT_ONCE):
+            column[window] = np.nan_to_num(self._floats(array, [], window))
+        return column
+
+    def _floats(self, array: gdal.MDArray, index: list[int], cells: Window) -> np.ndarray:
+        boxes, places = self._boxes.of(cells)
+        content = b"".join(floats_of(array, index, box) for box in boxes)
+        return np.frombuffer(content, np.float32)[places]
 
     def read(self, bands: Sequence[int], cells: Window = EVERYWHERE) -> np.ndarray:
-        boxes, places = self._boxes.of(cells)
         count = (
             len(range(*cells.indices(self.grid.size))) if isinstance(cells, slice) else len(cells)
         )
         values = np.empty((len(bands), count), np.float32)
         with gdal_errors(self._what):
             for row, number in zip(values, bands):
-                array, index = self._places[self.bands[number]]
-                content = b"".join(
-                    floats_of(array, array_start_idx=index + start, count=[1] * len(index) + size)
-                    for start, size in boxes
-                )
-                row[:] = np.frombuffer(content, np.float32)[places]
+                row[:] = self._floats(*self._places[self.bands[number]], cells)
                 self.absences.get(number, Absence()).blank(row)
         return values
-
-    def at(self, cells: np.ndarray, bands: Sequence[int] | None = None) -> np.ndarray:
-        bands = range(len(self.bands)) if bands is None else bands
-        found = np.full((len(bands), len(cells)), np.nan, np.float32)
-        own, places = np.unique(cells[cells >= 0], return_inverse=True)
-        if not self.grid.is_sparse or not len(own):
-            return super().at(cells, bands)
-        found[:, cells >= 0] = self.read(bands, own)[:, places]
-        return found
 
     def set_absences(self, source: str, by_band: Mapping[int, Absence]) -> None:
         """A layer shows one array, and its settings hold for all of that."""

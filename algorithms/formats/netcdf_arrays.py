@@ -5,21 +5,49 @@ Programs such as xarray keep a file's attributes when they sort, cut, move or pa
 
 from __future__ import annotations
 
+import itertools
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 from osgeo import gdal
 
+from ...engine.core.counting import pieces_needed, slices
 from ...engine.core.errors import InputError
 from ...engine.space.grid import Grid
+from ...engine.space.stack import Band
+from ...engine.space.windows import BRICK
+from .boxes import Box
+
+_SCANNED_CELLS = 250_000
 
 
 def attributes_of(item: gdal.Group | gdal.MDArray) -> dict[str, str]:
     return {one.GetName(): one.ReadAsString() for one in item.GetAttributes()}
 
 
-def floats_of(array: gdal.MDArray, **box: list[int]) -> bytes:
-    return bytes(array.Read(buffer_datatype=gdal.ExtendedDataType.Create(gdal.GDT_Float32), **box))
+def floats_of(array: gdal.MDArray, index: list[int], box: Box) -> bytes:
+    """index is that of the realization, in an array that has some."""
+    start, size = box
+    return bytes(
+        array.Read(
+            array_start_idx=index + start,
+            count=[1] * len(index) + size,
+            buffer_datatype=gdal.ExtendedDataType.Create(gdal.GDT_Float32),
+        )
+    )
+
+
+def is_empty_outside(array: gdal.MDArray, index: list[int], mask: np.ndarray) -> bool:
+    """Another program may have given values to blocks that had none."""
+    levels, rows, columns = mask.shape
+    lines = BRICK[1] * pieces_needed(_SCANNED_CELLS, BRICK[0] * BRICK[1] * columns)
+    for up, down in itertools.product(slices(levels, BRICK[0]), slices(rows, lines)):
+        own = mask[up, down]
+        content = floats_of(array, index, ([up.start, down.start, 0], list(own.shape)))
+        if not (np.isnan(np.frombuffer(content, np.float32)).reshape(own.shape) | own).all():
+            return False
+    return True
 
 
 class Arrays:
@@ -45,10 +73,20 @@ class Arrays:
         double = gdal.ExtendedDataType.Create(gdal.GDT_Float64)
         return np.frombuffer(self._open(name).Read(buffer_datatype=double), float)
 
-    def realizations(self) -> list[int]:
-        return list(map(int, self._coordinates("realization")))
+    def places(self, names: Sequence[str]) -> dict[Band, tuple[gdal.MDArray, list[int]]]:
+        """Of each band in those arrays, its array and its index in that."""
+        arrays = list(map(self._of_values, names))
+        has_realizations = any(statistic is None for *_, statistic in arrays)
+        numbers = self._coordinates("realization").astype(int).tolist() if has_realizations else []
+        found: dict[Band, tuple[gdal.MDArray, list[int]]] = {}
+        for array, variable, statistic in arrays:
+            if statistic is None:
+                found.update({Band(variable, one): (array, [at]) for at, one in enumerate(numbers)})
+            else:
+                found[Band(variable, statistic=statistic)] = array, []
+        return found
 
-    def of_values(self, name: str) -> tuple[gdal.MDArray, str, str | None]:
+    def _of_values(self, name: str) -> tuple[gdal.MDArray, str, str | None]:
         """With its variable, and its statistic unless it holds realizations."""
         items = attributes_of(self._open(name))
         if "VARIABLE" not in items:

@@ -78,7 +78,7 @@ class NetCdfWriter:
         self._grades: dict[str, gdal.MDArray] = {}
         self._chunk, self._is_packed = _chunking(grid, tile)
         self._boxes = Boxes(grid, self._chunk)
-        self._filled = np.array(grid.mask) if grid.is_sparse else None
+        self._filled = grid.mask if grid.is_sparse else None
         try:
             with gdal_errors(self._what, DISK_REMEDY):
                 self._dataset = gdal.GetDriverByName("netCDF").CreateMultiDimensional(str(path))
@@ -160,13 +160,16 @@ class NetCdfWriter:
         return [array.GetName() for array in arrays.values()]
 
     def write(self, band: int, cells: Window, values: np.ndarray) -> None:
-        if self._filled is not None and isinstance(cells, slice):
-            filled = self._filled[cells]
-            filled |= ~np.isnan(values)
-            places = np.flatnonzero(filled)
-            cells, values = cells.start + places, values[places]
-        elif self._filled is not None:
-            self._filled[cells] = True
+        if self._filled is not None:
+            is_marked = self._filled[cells]
+            if isinstance(cells, slice):
+                places = np.flatnonzero(is_marked | ~np.isnan(values))
+                cells, values, is_marked = cells.start + places, values[places], is_marked[places]
+            if not is_marked.all():  # a value outside the grid's mask, which is not ours to change
+                self._filled = (
+                    self._filled.copy() if self._filled is self._grid.mask else self._filled
+                )
+                self._filled[cells] = True
         self._write(*self._places[band], cells, values)
 
     def _write(

@@ -26,9 +26,8 @@ class Absence:
     uses_file: bool = True
 
     def blank(self, values: np.ndarray) -> None:
-        for low, high in np.clip(np.array(self.spans).reshape(-1, 2), -_LARGEST, _LARGEST).astype(
-            np.float32
-        ):
+        for span in self.spans:
+            low, high = np.clip(span, -_LARGEST, _LARGEST).astype(np.float32)
             values[~(values < low) & ~(values > high)] = np.nan  # NaN is an open end
 
 

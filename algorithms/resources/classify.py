@@ -10,7 +10,7 @@ from ...engine.kernels.switch import load_kernels
 from ...engine.resources import classification as rules
 from ...engine.space.grid import Grid
 from ...engine.space.samples import Samples
-from ...engine.space.stack import bands_of, stream_of
+from ...engine.space.stack import Piece, Stream, bands_of
 from ...engine.tables.units import length_text
 from ..base import Algorithm
 from ..formats.stored import StoredStack
@@ -22,6 +22,7 @@ from ..inputs.polygons import outlines
 from ..outputs.rasters import write_stream
 from ..outputs.vectors import write_layer
 
+_CELLS_AT_ONCE = 1_000_000
 _CLASSES = ("MEASURED", "INDICATED", "INFERRED")
 _DISTANCE, _PRECISION, _SPACING = "distance", "precision", "spacing"
 
@@ -160,9 +161,12 @@ class Classify(Algorithm):
             )
         for text in said:
             run.progress.note(text)
-        values = np.where(present, classes, np.float32("nan"))
+        pieces = (
+            Piece(np.where(present[one], classes[one], np.float32("nan"))[None], one)
+            for one in grid.patches(_CELLS_AT_ONCE)
+        )
         run.record.classified = " ".join(said)
-        write_stream(run, stream_of(grid, bands_of(["class"], ["value"]), values), stack.crs)
+        write_stream(run, Stream(grid, bands_of(["class"], ["value"]), pieces), stack.crs)
         if run.destination("POLYGONS"):
             _write_polygons(run, grid, np.where(present, classes, -1), stack.crs)
 

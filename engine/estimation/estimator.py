@@ -18,6 +18,7 @@ from ..population.modeling import Population, domains_of
 from ..space.grid import Grid
 from ..space.setting import PLAIN, Setting
 from ..space.stack import ESTIMATE, OF_MODELED, VARIANCE, Piece, Stream, bands_of
+from ..space.windows import cells_in, count_in
 from ..space.zones import check_zones
 from .impossible import Impossible
 from .local import moments
@@ -150,14 +151,14 @@ class Estimator:
 
         def pieces() -> Iterator[Piece]:
             gaps, impossible = 0, Impossible(self._populations, self.variables)
-            for window in grid.windows(200_000):
+            for window in grid.patches(200_000):
                 active = grid.active_in(window)
-                cells = window.start + active
-                share = progress.span(window.start / grid.size, window.stop / grid.size)
+                cells = cells_in(window)[active]
+                share = progress.span(*grid.span_of(window))
                 found = self._estimate(grid.centers(cells), setting.take(cells), share)
                 gaps += int(np.isnan(found[: len(self.variables)]).any(axis=0).sum())
                 impossible.count(found)
-                values = np.full((len(bands), window.stop - window.start), np.nan, np.float32)
+                values = np.full((len(bands), count_in(window)), np.nan, np.float32)
                 values[:, slice(None) if grid.mask is None else active] = found
                 yield Piece(values, window)
             _tell_gaps(gaps, "cells", progress)

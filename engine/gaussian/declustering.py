@@ -7,6 +7,7 @@ from typing import Callable
 
 import numpy as np
 
+from ..core.counting import slices
 from ..core.matrices import weighted_mean
 from ..core.progress import Progress
 from ..space.samples import Samples
@@ -18,6 +19,7 @@ _BAY_SPACINGS = 1.25
 _ORIGINS = 16
 _PROBES_PER_SAMPLE, _FEWEST_PROBES, _MOST_PROBES = 40, 20_000, 300_000
 _ALONG_HOLE = 7
+_PROBES_AT_ONCE = 1000
 
 
 @dataclass(frozen=True)
@@ -94,8 +96,10 @@ def polygonal_weights(coordinates: np.ndarray) -> np.ndarray:
     count = np.clip(_PROBES_PER_SAMPLE * len(points), _FEWEST_PROBES, _MOST_PROBES)
     probes = low + (high - low) * _evenly_spread(count, points.shape[1])
     if points.shape[1] > 1:
-        for *normal, offset in ConvexHull(points).equations[:200]:
-            probes = probes[probes @ normal + offset <= np.linalg.norm(margin * normal)]
+        faces = ConvexHull(points).equations[:200]
+        limits = np.linalg.norm(margin * faces[:, :-1], axis=1) - faces[:, -1]
+        parts = (probes[part] for part in slices(count, _PROBES_AT_ONCE))
+        probes = np.vstack([one[(one @ faces[:, :-1].T <= limits).all(axis=1)] for one in parts])
     boxes = ((probes - low) / (high - low) * 31).astype(np.int16) @ 32 ** np.arange(
         len(low), dtype=np.int16
     )

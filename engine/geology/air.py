@@ -39,9 +39,12 @@ def question_air(grid: Grid, source: SampleTable, geology: Geology, progress: Pr
     if collars is None or grid.dz is None:
         return
     count = min(_NEAREST_HOLES, len(collars))
-    near = cKDTree(collars[:, :2]).query(grid.in_plan().centers(), list(range(1, count + 1)))[1]
-    above = (grid.axes()[2][:, None] - grid.dz / 2 >= np.median(collars[near, 2], axis=1)).ravel()
-    found = int((above if grid.mask is None else above & grid.mask).sum())
+    columns = grid.active_columns()
+    near = cKDTree(collars[:, :2]).query(grid.in_plan().centers(columns), list(range(1, count + 1)))
+    ground, found = np.median(collars[near[1], 2], axis=1), 0
+    for level, floor in enumerate(grid.axes()[2] - grid.dz / 2):
+        above = level * grid.plane + columns[floor >= ground]
+        found += len(grid.active_in(above))
     if found > _NOTABLE * grid.active_count:
         progress.warn(
             f"{counted(found, 'block')} ({found / grid.active_count:.0%}) lie above the collars of "

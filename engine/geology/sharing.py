@@ -10,11 +10,12 @@ import numpy as np
 from ..core.counting import slices
 from ..core.progress import Progress
 from ..core.wording import figure
-from ..solids.inside import contains, fractions
+from ..solids.inside import contains, share_inside
 from ..solids.mending import Solid
-from ..space.apportioning import Share, share_of
+from ..space.apportioning import Share, united
 from ..space.grid import Grid
 from .given import Geology
+from .surfaces import between_at
 
 _MOST_POINTS, _POINTS_AT_ONCE = 2_000_000, 200_000
 _FEWEST_IN_BLOCK, _MOST_IN_BLOCK = 32, 512
@@ -23,27 +24,25 @@ _WHOLE = 1 - 1e-5
 _STEPS = 1.2207440846057596 ** -np.arange(1.0, 4)
 
 
-def solid_shares(
-    grid: Grid, geology: Geology, between: np.ndarray, progress: Progress
-) -> list[Share]:
-    """Of each solid, what is between the surfaces and in no smaller solid.
-
-    between is each block's fraction between the surfaces.
-    """
+def solid_shares(grid: Grid, geology: Geology, progress: Progress) -> list[Share]:
+    """Of each solid, what is between the surfaces and in no smaller solid."""
     wholes = [_whole(one, grid, progress) for one in geology.solids]
+    cells, places = united(wholes)
+    between = between_at(grid, geology, cells, progress)
     cuts = ((between > 0) & (between < _WHOLE)).astype(np.int16)
-    for one in wholes:
-        cuts[one.cells] += one.fractions < _WHOLE
-    mixed = np.flatnonzero((cuts > 1) & (between > 0))
+    for one, at in zip(wholes, places):
+        cuts[at] += one.fractions < _WHOLE
+    is_mixed = (cuts > 1) & (between > 0)
+    mixed = cells[is_mixed]
     within, alone = _sampled(grid, geology, wholes, mixed, progress)
-    left, shares, overlap = between.astype(np.float32), [], 0.0
-    for whole, *sampled in zip(wholes, within, alone):
-        cut, own = whole.fractions * between[whole.cells], whole.fractions * left[whole.cells]
-        rows = np.isin(whole.cells, mixed) & (whole.fractions < _WHOLE)
-        places = np.searchsorted(mixed, whole.cells[rows])
-        cut[rows], own[rows] = (whole.fractions[rows] * one[places] for one in sampled)
-        own = np.minimum(own, left[whole.cells])
-        left[whole.cells] -= own
+    left, shares, overlap = between.copy(), [], 0.0
+    for whole, at, *sampled in zip(wholes, places, within, alone):
+        cut, own = whole.fractions * between[at], whole.fractions * left[at]
+        rows = is_mixed[at] & (whole.fractions < _WHOLE)
+        among = np.searchsorted(mixed, whole.cells[rows])
+        cut[rows], own[rows] = (whole.fractions[rows] * one[among] for one in sampled)
+        own = np.minimum(own, left[at])
+        left[at] -= own
         overlap += float((cut - own).sum(dtype=float))
         shares.append(Share(whole.cells, own))
     if len(shares) > 1 and overlap > 2e-3 * (between - left).sum(dtype=float):
@@ -56,14 +55,14 @@ def solid_shares(
 
 
 def _whole(solid: Solid, grid: Grid, progress: Progress) -> Share:
-    found = fractions(solid.triangles, grid, progress)
-    held = float(found.sum(dtype=float) * math.prod(grid.cell_sizes)) / solid.volume
+    found = share_inside(solid.triangles, grid, progress)
+    held = float(found.fractions.sum(dtype=float) * math.prod(grid.cell_sizes)) / solid.volume
     if held < 0.995:
         progress.warn(
             f'Only {held:.1%} of the solid "{solid.name}" is within the grid, or its shells '
             "overlap. Check the extent and the elevations."
         )
-    return share_of(found)
+    return found
 
 
 def _sampled(

@@ -16,6 +16,7 @@ from ..simulation.sites import held_samples
 from ..space.grid import Grid
 from ..space.samples import Samples
 from ..space.setting import Setting
+from ..space.windows import count_in
 from ..space.zones import PACKED, Zones, packed, zones_of
 from ..tables.names import matching_key
 from .given import Geology
@@ -121,11 +122,13 @@ def _tell(zones: Zones, grid: Grid, is_drawn: bool, can_draw: bool, progress: Pr
         progress.note("Each realization draws its own boundaries between the domains.")
         return
     progress.note("Each cell is in its likeliest domain, and that boundary is taken as known.")
-    weights = np.ones(grid.size, np.float32) if grid.fraction is None else grid.fraction
-    gaps = []
-    for code, (name, chances) in enumerate(zip(zones.names, np.asarray(zones.chances))):
-        expected = float((weights * chances).sum(dtype=float)) / 100
-        gap = float(weights[zones.codes == code].sum(dtype=float)) / max(expected, 1e-9) - 1
+    volumes, gaps, numbers = np.zeros((2, len(zones.names))), [], np.arange(len(zones.names))
+    for window in grid.patches(PACKED):
+        weights = np.ones(count_in(window)) if grid.fraction is None else grid.fraction[window]
+        shares = np.asarray(zones.chances)[:, window] / 100, zones.codes[window] == numbers[:, None]
+        volumes += np.array(shares) @ weights
+    for name, expected, mapped in zip(zones.names, *volumes):
+        gap = mapped / max(expected, 1e-9) - 1
         if abs(gap) > _NOTABLE_GAP and expected > 0.01 * grid.active_count:
             gaps.append(f'"{name}" {gap:+.0%}')
     if gaps:

@@ -170,7 +170,7 @@ def without_islands(
 
     The better patches go first, so that doubtful ground is lowered rather than raised.
     """
-    from scipy.ndimage import binary_dilation, label
+    from scipy.ndimage import binary_dilation, find_objects, label
 
     def islands(patches: np.ndarray, around: np.ndarray) -> np.ndarray:
         numbers = label(patches)[0]
@@ -181,13 +181,14 @@ def without_islands(
     found = classes.reshape(grid.shape).copy()
     present = np.ones(grid.shape, bool) if grid.mask is None else grid.mask.reshape(grid.shape)
     for level in progress.each(range(grid.levels)):
-        own, inside = found[level].copy(), present[level]
+        around = next(iter(find_objects(present[level].view(np.int8))), (slice(1), slice(1)))
+        own, inside = found[level][around].copy(), present[level][around]
         found[level], wider = UNCLASSIFIED, inside
         for code in (INFERRED, INDICATED, MEASURED):
             meets = (own != UNCLASSIFIED) & (own <= code) & wider
             meets &= ~islands(meets, inside & ~meets)
             wider = (meets | islands(inside & ~meets, meets)) & wider
-            found[level][wider] = code
+            found[level][around][wider] = code
     return found.ravel()
 
 

@@ -14,14 +14,17 @@ from ..core.counting import pieces_needed, slices
 from ..core.errors import InputError
 from ..core.progress import Progress
 from ..core.wording import figure
-from ..space.apportioning import Share, apportioned, share_of
+from ..space.apportioning import Share, apportioned
 from ..space.grid import Grid
 from ..space.masses import mass_variables
 from ..space.stack import Piece, Stack, Stream
-from ..space.windows import Window, count_in
+from ..space.windows import Window, cells_in, count_in
 from .companions import Companion
 
 _CELLS_AT_ONCE = 2_000_000
+#: From some cells to (rows, cells) values; and from that to their (rows, large blocks) sums.
+Values = Callable[[Window], np.ndarray]
+Sums = Callable[[Values], np.ndarray]
 
 
 class _Merging:
@@ -50,51 +53,49 @@ class _Merging:
         )
         self._grid, self._progress = grid, progress
 
-    def sums(self, values_of: Callable[[Window], np.ndarray]) -> Iterator[tuple[slice, np.ndarray]]:
-        """Runs of large blocks with their (rows, blocks) sums, of (rows, cells) for small ones."""
-        grid, coarse, (up, down, across) = self._grid, self.coarse, self.factors
-        if grid.is_sparse:
-            yield from self._sparse_sums(values_of)
+    def runs(self) -> Iterator[tuple[Window, Sums]]:
+        """Runs of large blocks, each with the way to add up its cells."""
+        coarse, (_, down, across) = self.coarse, self.factors
+        if self._grid.is_sparse:
+            yield from self._sparse_runs()
             return
         for level in range(coarse.levels):
             for lines in slices(coarse.rows, _CELLS_AT_ONCE // (down * across * coarse.columns)):
-                first, last = lines.start * down, min(lines.stop * down, grid.rows)
-                total: np.ndarray = np.zeros(1)
-                for fine in range(level * up, min((level + 1) * up, grid.levels)):
-                    self._progress.check()
-                    start = fine * grid.plane + first * grid.columns
-                    total = total + values_of(slice(start, start + (last - first) * grid.columns))
-                total = total.reshape(-1, last - first, grid.columns)
-                total = np.add.reduceat(total, np.arange(0, last - first, down), axis=1)
-                total = np.add.reduceat(total, np.arange(0, grid.columns, across), axis=2)
                 start = level * coarse.plane + lines.start * coarse.columns
-                yield slice(start, start + total[0].size), total.reshape(len(total), -1)
+                run = slice(start, start + count_in(lines) * coarse.columns)
+                yield run, partial(self._sums, level, lines)
 
-    def _sparse_sums(
-        self, values_of: Callable[[Window], np.ndarray]
-    ) -> Iterator[tuple[slice, np.ndarray]]:
-        """Of the active cells alone, for runs of whole levels that have any."""
-        grid, coarse, up = self._grid, self.coarse, self.factors[0]
-        share = _CELLS_AT_ONCE / max(grid.active_count, coarse.size)
-        for levels in slices(coarse.levels, int(coarse.levels * share)):
+    def _sums(self, level: int, lines: slice, values_of: Values) -> np.ndarray:
+        grid, (up, down, across) = self._grid, self.factors
+        first, last = lines.start * down, min(lines.stop * down, grid.rows)
+        total: np.ndarray = np.zeros(1)
+        for fine in range(level * up, min((level + 1) * up, grid.levels)):
             self._progress.check()
-            fine = slice(
-                levels.start * up * grid.plane, min(levels.stop * up * grid.plane, grid.size)
-            )
-            cells, run = (
-                fine.start + grid.active_in(fine),
-                slice(levels.start * coarse.plane, levels.stop * coarse.plane),
-            )
+            start = fine * grid.plane + first * grid.columns
+            total = total + values_of(slice(start, start + (last - first) * grid.columns))
+        total = total.reshape(-1, last - first, grid.columns)
+        total = np.add.reduceat(total, np.arange(0, last - first, down), axis=1)
+        total = np.add.reduceat(total, np.arange(0, grid.columns, across), axis=2)
+        return total.reshape(len(total), -1)
+
+    def _sparse_runs(self) -> Iterator[tuple[Window, Sums]]:
+        """Of the active cells alone, in whole levels."""
+        grid, coarse, layer = self._grid, self.coarse, self.factors[0] * self._grid.plane
+        for levels in slices(
+            coarse.levels, coarse.levels * _CELLS_AT_ONCE // max(grid.active_count, 1)
+        ):
+            self._progress.check()
+            fine = slice(levels.start * layer, min(levels.stop * layer, grid.size))
+            cells = fine.start + grid.active_in(fine)
+            places = zip(np.unravel_index(cells, grid.shape), self.factors)
+            owners = np.ravel_multi_index(tuple(one // step for one, step in places), coarse.shape)
             if len(cells):
-                places = (
-                    one // step
-                    for one, step in zip(np.unravel_index(cells, grid.shape), self.factors)
-                )
-                owners = np.ravel_multi_index(tuple(places), coarse.shape) - run.start
-                yield (
-                    run,
-                    np.array([np.bincount(owners, one, count_in(run)) for one in values_of(cells)]),
-                )
+                run, owners = np.unique(owners, return_inverse=True)
+                yield run, partial(_sums_by_owner, cells, owners)
+
+
+def _sums_by_owner(cells: np.ndarray, owners: np.ndarray, values_of: Values) -> np.ndarray:
+    return np.array([np.bincount(owners, one) for one in values_of(cells)])
 
 
 def _volumes(stack: Stack, cells: Window) -> np.ndarray:
@@ -113,9 +114,9 @@ def _coarse_grid(stack: Stack, merging: _Merging, least_share: float, progress: 
         return np.vstack([own, own * (zones.within(cells) == numbers)]) if zones else own[None]
 
     fraction, runs = np.zeros(coarse.size, np.float32), []
-    for cells, sums in merging.sums(volumes):
-        fraction[cells] = sums[0] / np.prod(merging.factors)
-        runs.append([share_of(one / np.prod(merging.factors), cells.start) for one in sums[1:]])
+    for cells, sums in merging.runs():
+        fraction[cells], *own = sums(volumes) / np.prod(merging.factors)
+        runs.append([Share(cells_in(cells)[one > 0], one[one > 0]) for one in own])
     kept = (fraction >= least_share - 1e-6) & (fraction > 0)
     lost = float(fraction[~kept].sum(dtype=float) / max(fraction.sum(dtype=float), 1e-300))
     if lost:
@@ -180,8 +181,10 @@ def averaged(
         return np.where(known, [values * mass, mass, values * volume, volume], 0)
 
     def pieces() -> Iterator[Piece]:
-        for number in progress.each(range(len(stack.bands))):
-            for cells, (metal, mass, plain, volume) in merging.sums(partial(amounts, number)):
+        for cells, sums in merging.runs():
+            ends = cells_in(cells)[[0, -1]] / coarse.size
+            for number in progress.span(*ends).each(range(len(stack.bands))):
+                metal, mass, plain, volume = sums(partial(amounts, number))
                 # A block without any mass keeps the plain mean, as it adds no tonnes anyway.
                 total, weight = np.where(mass > 0, (metal, mass), (plain, volume))
                 is_kept = np.asarray(coarse.mask)[cells] & (weight > 0)

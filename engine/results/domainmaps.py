@@ -25,7 +25,7 @@ def domain_maps(grid: Grid, zones: Zones) -> Stream:
     ]
 
     def pieces() -> Iterator[Piece]:
-        for window in grid.windows(_CELLS_AT_ONCE):
+        for window in grid.patches(_CELLS_AT_ONCE):
             codes = zones.within(window)
             is_known = (codes >= 0) & (True if grid.mask is None else grid.mask[window])
             certain = codes == np.arange(len(zones.names))[:, None]

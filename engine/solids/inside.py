@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..core.counting import slices
 from ..core.progress import Progress
+from ..space.apportioning import Share
 from ..space.grid import Grid
+from ..space.windows import count_in
 
 _PIECES_AT_ONCE, _POINTS_AT_ONCE = 40_000, 50_000
 _SLACK = 1e-9
@@ -18,6 +22,12 @@ def volume_of(triangles: np.ndarray) -> float:
     """Of (n, 3 corners, 3) triangles; negative if they face inward."""
     first, second, third = np.moveaxis(triangles - triangles[0, 0], 1, 0)
     return float((first * np.cross(second, third)).sum() / 6)
+
+
+_CELLS_AT_ONCE = 2_000_000
+#: Places, and what each adds to its block and to those below. Places count up each column of blocks
+#: in turn, with a level below the grid and one above.
+Steps = tuple[np.ndarray, np.ndarray]
 
 
 def _plan_area(first: np.ndarray, second: np.ndarray) -> np.ndarray:
@@ -58,23 +68,36 @@ def _batches(counts: np.ndarray) -> list[np.ndarray]:
     return [run for run in runs if len(run)]
 
 
-def fractions(triangles: np.ndarray, grid: Grid, progress: Progress) -> np.ndarray:
-    """(cells,) the exact share of each block that is inside.
+def share_inside(triangles: np.ndarray, grid: Grid, progress: Progress) -> Share:
+    """The blocks that the solid reaches, and the exact share of each that is inside.
 
     Each triangle is cut along the blocks' faces. A piece adds the prism below it where it faces
     up, and takes it away where it faces down.
     """
     polygons = (triangles - [grid.west, grid.north, grid.bottom]) / grid.steps
     is_level = _plan_area(polygons[:, 1] - polygons[:, 0], polygons[:, 2] - polygons[:, 0]) != 0
-    steps = np.zeros((grid.levels + 2) * grid.plane)  # with a level below the grid and one above
-    _add_pieces(polygons[is_level], 0, grid, steps, progress)
-    filled = steps.reshape(-1, grid.plane)[:0:-1].cumsum(axis=0)[:0:-1]
-    return np.clip(filled, 0, 1).astype(np.float32).ravel()
+    nothing = np.zeros(0, int), np.zeros(0)
+    places, steps = map(
+        np.concatenate, zip(nothing, *_steps(polygons[is_level], 0, grid, progress))
+    )
+    height, order = grid.levels + 2, np.argsort(places)
+    (columns, levels), steps, found = np.divmod(places[order], height), steps[order], [nothing]
+    columns, numbers = np.unique(columns, return_inverse=True)
+    for part in progress.muted().each(slices(len(columns), _CELLS_AT_ONCE // height)):
+        own, count = slice(*np.searchsorted(numbers, [part.start, part.stop])), count_in(part)
+        sums = np.bincount(
+            levels[own] * count + numbers[own] - part.start, steps[own], height * count
+        )
+        filled = sums.reshape(height, count)[:0:-1].cumsum(axis=0)[:0:-1]
+        level, column = np.nonzero(filled > _SLACK)
+        shares = np.minimum(filled[level, column], 1).astype(np.float32)
+        found.append((level * grid.plane + columns[part][column], shares))
+    cells, fractions = map(np.concatenate, zip(*found))
+    order = np.argsort(cells, kind="stable")
+    return Share(cells[order], fractions[order].astype(np.float32))
 
 
-def _add_pieces(
-    polygons: np.ndarray, axis: int, grid: Grid, steps: np.ndarray, progress: Progress
-) -> None:
+def _steps(polygons: np.ndarray, axis: int, grid: Grid, progress: Progress) -> Iterator[Steps]:
     """Cut (n, corners, 3) polygons in cell units along this axis and those after it."""
     count = grid.shape[::-1][axis]
     first = np.maximum(np.floor(polygons[..., axis].min(axis=1) + _SLACK), 0)
@@ -95,9 +118,9 @@ def _add_pieces(
         pieces = _clipped(polygons[owners], axis, slab, 1)
         pieces = _clipped(pieces, axis, np.where(slab < count, slab + 1, 1e12), -1)
         if axis < 2:
-            _add_pieces(pieces, axis + 1, grid, steps, progress)
+            yield from _steps(pieces, axis + 1, grid, progress)
         else:
-            _add_prisms(pieces, slab, grid, steps)
+            yield _prisms(pieces, slab, grid)
 
 
 def _clipped(polygons: np.ndarray, axis: int, planes: np.ndarray, side: int) -> np.ndarray:
@@ -118,7 +141,7 @@ def _clipped(polygons: np.ndarray, axis: int, planes: np.ndarray, side: int) -> 
     return np.take_along_axis(corners, order[..., None], axis=1)
 
 
-def _add_prisms(pieces: np.ndarray, level: np.ndarray, grid: Grid, steps: np.ndarray) -> None:
+def _prisms(pieces: np.ndarray, level: np.ndarray, grid: Grid) -> Steps:
     edges = pieces[:, 1:] - pieces[:, :1]
     areas = -_plan_area(edges[:, :-1], edges[:, 1:])  # rows run southward
     heights = pieces[:, :1, 2] + (edges[:, :-1, 2] + edges[:, 1:, 2]) / 3 - level[:, None]
@@ -126,6 +149,6 @@ def _add_prisms(pieces: np.ndarray, level: np.ndarray, grid: Grid, steps: np.nda
     column, row = (
         np.clip(pieces[..., :2].mean(axis=1), 0, [grid.columns - 1, grid.rows - 1]).astype(int).T
     )
-    cells = (level.astype(int) + 1) * grid.plane + row * grid.columns + column
-    np.add.at(steps, cells, within)
-    np.add.at(steps, cells - grid.plane, areas.sum(axis=1) - within)
+    places = (row * grid.columns + column) * (grid.levels + 2) + level.astype(int)
+    places, owners = np.unique(np.r_[places + 1, places], return_inverse=True)
+    return places, np.bincount(owners, np.r_[within, areas.sum(axis=1) - within])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
@@ -28,10 +29,16 @@ class Share:
         return np.append(self.fractions, 0)[places] * is_own
 
 
-def share_of(fractions: np.ndarray, first: int = 0) -> Share:
-    """From a fraction for each of a run of cells."""
+def share_of(fractions: np.ndarray) -> Share:
+    """From a fraction for each cell."""
     cells = np.flatnonzero(fractions > 0)
-    return Share(first + cells, fractions[cells])
+    return Share(cells, fractions[cells])
+
+
+def united(shares: Sequence[Share]) -> tuple[np.ndarray, list[np.ndarray]]:
+    """The blocks that any reaches, and where those of each are among them."""
+    cells = reduce(np.union1d, [one.cells for one in shares])
+    return cells, [np.searchsorted(cells, one.cells) for one in shares]
 
 
 def apportioned(
@@ -45,18 +52,21 @@ def apportioned(
     kept = [(one.fractions > 0) & (filled[one.cells] > 0) for one in shares]
     shares = [Share(one.cells[rows], one.fractions[rows]) for one, rows in zip(shares, kept)]
     wanted = [one.fractions.sum(dtype=float) for one in shares]
-    codes, unclaimed = np.full(len(filled), -1, np.int16), filled.astype(np.float32)
+    (cells, places), everywhere = united(shares), np.full(len(filled), -1, np.int16)
+    codes, filled = everywhere[cells], filled[cells]
+    unclaimed = filled.astype(np.float32)
     for code in np.argsort(wanted, kind="stable"):
-        share = shares[code]
-        cells, own = (one[codes[share.cells] < 0] for one in (share.cells, share.fractions))
-        claims = own / np.maximum(unclaimed[cells], own)
-        order = np.argsort(-(claims + 1e-3 * (cells * _GOLDEN % 1)), kind="stable")
-        sizes = filled[cells[order]]
+        share, at = shares[code], places[code]
+        free, own = (one[codes[at] < 0] for one in (at, share.fractions))
+        claims = own / np.maximum(unclaimed[free], own)
+        order = np.argsort(-(claims + 1e-3 * (cells[free] * _GOLDEN % 1)), kind="stable")
+        sizes = filled[free[order]]
         is_taken = (sizes.cumsum(dtype=float) - sizes / 2 < wanted[code]) | (claims[order] > 0.999)
-        codes[cells[order][is_taken]] = code
-        unclaimed[share.cells] -= share.fractions
-    for code, share in enumerate(shares):  # blocks that are partly in no domain
-        codes[share.cells[codes[share.cells] < 0]] = code
+        codes[free[order][is_taken]] = code
+        unclaimed[at] -= share.fractions
+    for code, at in enumerate(places):  # blocks that are partly in no domain
+        codes[at[codes[at] < 0]] = code
+    everywhere[cells] = codes
     gaps = {
         name: filled[codes == code].sum(dtype=float) / volume - 1
         for code, (name, volume) in enumerate(zip(names, wanted))
@@ -70,4 +80,4 @@ def apportioned(
             f"The blocks are too large to keep the volume of each domain: {listed(far)}. For "
             "tonnes by domain, use smaller ones."
         )
-    return Zones(names, codes)
+    return Zones(names, everywhere)

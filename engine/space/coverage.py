@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,23 +10,26 @@ from ..core.errors import InputError
 from ..core.progress import Progress
 from .grid import Grid
 from .spacing import sample_spacing
+from .windows import cells_in
 
 _PROBES = 5000
 _FAR_SPACINGS = 1.5
 
 
-def distance_to_samples(
-    grid: Grid, coordinates: np.ndarray, progress: Progress, reach: float = np.inf
-) -> np.ndarray:
-    """(cells,) distance to the nearest sample; infinite beyond reach and in inactive cells."""
+def within_reach(grid: Grid, coordinates: np.ndarray, reach: float, progress: Progress) -> Grid:
+    """No block is nearer to a sample than its column is, so most need no search."""
     from scipy.spatial import cKDTree
 
-    tree, distances = cKDTree(coordinates), np.full(grid.size, np.inf, np.float32)
-    for window in grid.windows(200_000):
+    if grid.dz is not None:
+        columns = within_reach(grid.in_plan(), coordinates[:, :2], reach, progress)
+        grid = grid.restricted(np.asarray(columns.mask))
+    tree, is_near = cKDTree(coordinates), np.zeros(grid.size, bool)
+    for window in grid.patches(200_000):
         progress.check()
-        cells = window.start + grid.active_in(window)
-        distances[cells] = tree.query(grid.centers(cells), distance_upper_bound=reach * 1.001)[0]
-    return distances
+        cells = cells_in(window)[grid.active_in(window)]
+        distances = tree.query(grid.centers(cells), distance_upper_bound=reach * 1.001)[0]
+        is_near[cells[distances.astype(np.float32) <= reach]] = True
+    return replace(grid, mask=is_near)
 
 
 @dataclass(frozen=True)
@@ -52,7 +55,7 @@ def near_samples(
 ) -> Grid:
     """The grid without the cells beyond reach of every sample, checked and described."""
     if reach:
-        grid = grid.restricted(distance_to_samples(grid, coordinates, progress, reach) <= reach)
+        grid = within_reach(grid, coordinates, reach, progress)
     if not grid.active_count:
         raise InputError(
             "No cell lies within the extent, the boundary and the other limits. Check them and "

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from ..core.counting import slices
 from ..core.errors import InputError
 from ..core.wording import round_number
 from ..tables.units import length_text, sizes_text
-from .windows import Window, brick_numbers, patches_of
+from .windows import Window, brick_numbers, count_in, patches_of
 from .zones import Zones
 
 MOST_CELLS = 2_000_000_000  # cells are numbered with 32-bit integers
@@ -87,7 +88,7 @@ class Grid:
         """Along x, y and, of a block model, z."""
         return tuple(np.abs(self.steps[: self.dimensions]).tolist())
 
-    @property
+    @cached_property
     def active_count(self) -> int:
         return self.size if self.mask is None else int(np.count_nonzero(self.mask))
 
@@ -160,6 +161,13 @@ class Grid:
             return iter(self.windows(cells))
         return patches_of(self.mask.reshape(self.shape), max(cells, 1))
 
+    def runs(self, cells: int) -> Iterator[Window]:
+        """As patches, but with the cells in their own order, as tables list them."""
+        if not self.is_sparse:
+            return iter(self.windows(cells))
+        active = self.active_cells()
+        return (active[part] for part in slices(len(active), cells))
+
     def span_of(self, window: Window) -> tuple[float, float]:
         """The shares of all patches that are done before and after this one."""
         if isinstance(window, slice):
@@ -167,16 +175,23 @@ class Grid:
         bricks, count = brick_numbers(window, self.shape)
         return bricks.min() / count, (bricks.max() + 1) / count
 
-    def active_in(self, window: slice) -> np.ndarray:
+    def active_in(self, window: Window) -> np.ndarray:
         """Positions within a window of its active cells."""
         if self.mask is None:
-            return np.arange(window.stop - window.start)
+            return np.arange(count_in(window))
         return np.flatnonzero(self.mask[window])
 
     def restricted(self, keep: np.ndarray) -> Grid:
         """The grid without the cells where keep, given for each cell or each column, is False."""
-        keep = np.tile(keep, self.levels) if keep.size == self.plane else keep
-        return replace(self, mask=keep if self.mask is None else keep & self.mask)
+        if self.mask is not None:
+            return replace(self, mask=(self.mask.reshape(-1, keep.size) & keep).ravel())
+        return replace(self, mask=np.tile(keep, self.levels) if keep.size == self.plane else keep)
+
+    def active_columns(self) -> np.ndarray:
+        """The cells of its plan that have an active cell in some level."""
+        if self.mask is None:
+            return np.arange(self.plane)
+        return np.flatnonzero(self.mask.reshape(-1, self.plane).any(axis=0))
 
     def offsets_in_plan(self, count: int) -> list[np.ndarray]:
         """From a cell's center to each of count × count points in it, row by row from the north."""

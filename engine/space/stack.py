@@ -162,6 +162,10 @@ class Stack(ABC):
         """(bands, points) values in the given cells; NaN for cell -1."""
         bands = range(len(self.bands)) if bands is None else bands
         result = np.full((len(bands), len(cells)), np.nan, np.float32)
+        if self.grid.is_sparse and (cells >= 0).any():
+            own, places = np.unique(cells[cells >= 0], return_inverse=True)
+            result[:, cells >= 0] = self.read(bands, own)[:, places]
+            return result
         columns = self.grid.columns
         for window in self.windows(len(bands)):
             here = np.flatnonzero((cells >= window.start) & (cells < window.stop))

@@ -36,8 +36,8 @@ def places_in(window: Window, cells: np.ndarray) -> tuple[np.ndarray, np.ndarray
 
 def occupied(mask: np.ndarray, box: Sequence[int]) -> np.ndarray:
     """Which boxes of that size hold any of a (levels, rows, columns) mask."""
-    for axis, size in enumerate(box):
-        mask = np.logical_or.reduceat(mask, np.arange(0, mask.shape[axis], size), axis)
+    for size in box:  # each axis in turn comes first, and then goes last
+        mask = np.stack([mask[part].any(axis=0) for part in slices(len(mask), size)], axis=-1)
     return mask
 
 

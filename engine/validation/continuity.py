@@ -12,7 +12,6 @@ from ..population.modeling import Population
 from ..space.grid import Grid
 from ..space.samples import Samples
 from ..space.stack import Stack
-from ..space.zones import in_window
 from ..variography.experimental import (
     Direction,
     default_lag,
@@ -60,8 +59,10 @@ def against_model(stack: Stack, population: Population, progress: Progress) -> l
     if population.trend or model.flattening:
         return []
     if grid.zones is not None:
-        codes = in_window(grid.zones.codes, slice(0, grid.size))
-        inside &= np.isin(codes, grid.zones.numbers(population.members))
+        for window in stack.patches(4):
+            inside[window] &= np.isin(
+                grid.zones.within(window), grid.zones.numbers(population.members)
+            )
     starts = np.random.default_rng(0).permutation(np.flatnonzero(inside))[:_STARTS]
     directions = [one for one, size in zip(_AXES[: grid.dimensions], grid.shape[::-1]) if size > 1]
     pairs = [

@@ -6,7 +6,7 @@ import pytest
 
 from codasim import engine
 from codasim.engine import Grid, InputError
-from codasim.engine.solids.inside import contains, fractions
+from codasim.engine.solids.inside import contains, share_inside
 from codasim.engine.solids.mending import mended
 from codasim.engine.solids.reading import read_solids
 from codasim.engine.solids.writing import WRITERS, seam_mesh
@@ -17,6 +17,10 @@ from support.meshes import box
 BLOCKS = Grid(0, 200, 10, 10, 20, 20, -100, 10, 20)
 XYZ = ("x", "y", "z")
 SPELLINGS = meshes.spellings(meshes.corners((80, 60, 5), (100, 100, 0), 30, 20))
+
+
+def fractions(triangles, grid, log):
+    return share_inside(triangles, grid, log).of(np.arange(grid.size))
 
 
 def scattered(count=150, seed=0):
