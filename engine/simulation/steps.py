@@ -82,7 +82,7 @@ class Stepper:
         count, threads = len(self._path.rows), compute.threads
         room = min(_STEP_BYTES, compute.memory * _STEPS_SHARE / threads)
         longest = int(np.clip(room / self.bytes_per_cell, self._at_once, MOST_STEP_CELLS))
-        return even_slices(count, pieces_needed(count, longest * threads) * threads)
+        return even_slices(count, max(pieces_needed(count, longest * threads), 1) * threads)
 
     def _plan_lists(self) -> list[tuple[np.ndarray, list[int], str]]:
         """For each neighbor list: its samples, the variables it supplies, and its cells."""
