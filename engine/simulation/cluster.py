@@ -167,5 +167,5 @@ def _fetched(scheduler: Scheduler, future: Future) -> list[Piece] | None:
     except Exception as error:  # Dask's own errors, and whatever the worker raised
         raise CodasimError(
             f"The cluster could not finish a batch ({type(error).__name__}: {error}). Check the "
-            "workers' logs and memory."
+            "workers' logs and memory, and that the scheduler has the same CoDaSim as they."
         ) from None

@@ -26,6 +26,7 @@ from ..space.zones import Zones, check_zones
 from .cluster import pieces_from_cluster
 from .domainrun import DomainRun
 from .layout import laid_back, layout_for
+from .parameters import ParameterDraws
 from .scaffold import Frame, margin_of
 from .sequential import SimulationOptions, Simulator, most_cells
 from .sites import held_samples
@@ -232,14 +233,22 @@ class Simulation:
         """Some of the realizations, numbered from 0, computed on this machine."""
         kernels = load_kernels(compute, progress)
         progress.status(f"Simulating with {kernels.NAME} on {counted(compute.threads, 'thread')}")
+        draws: dict[
+            int, ParameterDraws
+        ] = {}  # by domain: they are slow to make, and tiles share them
         for number, tile in enumerate(self.tiles):
             share = progress.span(number / len(self.tiles), (number + 1) / len(self.tiles))
-            yield from self.part(tile)._own_pieces(kernels, numbers, compute, share)
+            yield from self.part(tile)._own_pieces(kernels, numbers, compute, share, draws)
         if not self.tiles:
-            yield from self._own_pieces(kernels, numbers, compute, progress)
+            yield from self._own_pieces(kernels, numbers, compute, progress, draws)
 
     def _own_pieces(
-        self, kernels: Kernels, numbers: Sequence[int], compute: Compute, progress: Progress
+        self,
+        kernels: Kernels,
+        numbers: Sequence[int],
+        compute: Compute,
+        progress: Progress,
+        draws: dict[int, ParameterDraws],
     ) -> Iterator[Piece]:
         parts = self.domain_grids()
         cells = [grid.active_count for _, grid in parts]
@@ -252,6 +261,7 @@ class Simulation:
                 numbers,
                 replace(compute, memory=compute.memory * cells[index] // sum(cells)),
                 progress if index == np.argmax(cells) else progress.muted(),
+                draws,
             )
             for index in used
         ]
@@ -270,6 +280,7 @@ class Simulation:
         numbers: Sequence[int],
         compute: Compute,
         progress: Progress,
+        draws: dict[int, ParameterDraws],
     ) -> Iterator[Piece]:
         population, setting, fine = self.populations[index], replace(self.setting, zones=None), grid
         if self.block_averages:
@@ -292,7 +303,9 @@ class Simulation:
             stages,
             layout.setting,
             frame,
+            draws.get(index),
         )
+        draws[index] = simulator.draws
         run = DomainRun(simulator, population, len(self.variables))
         pieces = laid_back(run.pieces(numbers, compute, progress), layout, fine)
         if not self.block_averages:

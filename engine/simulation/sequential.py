@@ -99,7 +99,7 @@ class Simulator:
     """Draws scores that have the model's covariance and means, conditioned on sample scores.
 
     key is the seed, with what keeps the random numbers of other runs and domains apart.
-    With a frame, the grid is a tile of a larger one.
+    With a frame, the grid is a tile of a larger one; draws are then those of any earlier tile.
     """
 
     def __init__(
@@ -113,6 +113,7 @@ class Simulator:
         stages: Sequence[Stage] = (),
         setting: Setting = PLAIN,
         frame: Frame | None = None,
+        draws: ParameterDraws | None = None,
     ) -> None:
         scores, model, exhaustive = population.conditioning, population.model, setting.collocated
         if exhaustive is not None and isinstance(population.transform, NormalScores):
@@ -125,7 +126,9 @@ class Simulator:
         joint = len(self._stages[0].drawn) == count
         self._kernels, self._options, self._key = kernels, options, key
         self._factorable = joint and bool(scores.sampled.all())
-        self._draws = ParameterDraws(population, key, stages, exhaustive is not None, progress)
+        self.draws = draws or ParameterDraws(
+            population, key, stages, exhaustive is not None, progress
+        )
         self._scaling = options.search.scaling(model)
         self._exhaustive = exhaustive
         holding = population.scores if options.assign_samples else None
@@ -151,7 +154,7 @@ class Simulator:
         each = 4 * self._count * len(sites.positions)
         for route in sorted({number % paths for number in numbers}):
             own = [number for number in numbers if number % paths == route]
-            system = build_system(self._draws.model_of(route), self._factorable)
+            system = build_system(self.draws.model_of(route), self._factorable)
             steppers = self._steppers(route, system, progress)
             weights = len(sites.positions) * sum(one.bytes_per_cell for one in steppers)
             keep = each * len(own) > room > 2 * weights
@@ -181,7 +184,7 @@ class Simulator:
         found = self._kernels.take_out(rows, which, mixing, nothing)
         found = found if places is None else found.take(places - run.start, axis=2)
         for scores, own in zip(found, lanes.parameters[which]):
-            if self._draws.varies:
+            if self.draws.varies:
                 scores[:] = mix(own.scaling.astype(np.float32), scores)
             if own.means.any():
                 scores += own.means.astype(np.float32)[:, None]
@@ -223,7 +226,7 @@ class Simulator:
         values = np.full(shape, 0, np.float32)  # untouched zero pages are slow to read, then write
         parameters = []
         for lane, number in enumerate(numbers):
-            own, standardized = self._draws.of(number)
+            own, standardized = self.draws.of(number)
             values[:count, :, lane] = system.to_factors(standardized)
             parameters.append(own)
         if self._exhaustive is not None:

@@ -9,6 +9,7 @@ import pytest
 from qgis.core import QgsPointXY, QgsProcessingException
 
 from codasim import engine
+from codasim.algorithms.formats import netcdf
 from codasim.algorithms.formats.netcdf import BlockStack, first_layer
 from codasim.engine.simulation.job import Simulation
 from support.toolbox import TEMPORARY, bands, boxes, layer_of, rows, run, write_raster
@@ -82,8 +83,8 @@ def test_later_steps_visit_its_blocks_alone_and_get_them_right(lode, tmp_path):
 
 
 def test_values_that_another_program_puts_outside_it_are_seen(lode, tmp_path):
-    netcdf = pytest.importorskip("netCDF4")
-    with netcdf.Dataset(shutil.copy(lode, tmp_path / "edited.nc"), "a") as data:
+    library = pytest.importorskip("netCDF4")
+    with library.Dataset(shutil.copy(lode, tmp_path / "edited.nc"), "a") as data:
         data["Cu_pct"][:, 0, 0, 0] = 90
     given = {"INPUT": str(tmp_path / "edited.nc"), "DENSITY": 2, "CUTOFFS": "80"}
     assert rows(run("gradetonnage", **given)["OUTPUT"]).ore_mean[0] == 1000
@@ -147,3 +148,19 @@ def test_tiles_reach_the_file_as_python_has_them(monkeypatch, height, reach):
     assert "tiles, with margins" in " ".join(own.notes)
     stored = blocks(path) if height else bands(path)
     np.testing.assert_allclose(stored.ravel(), own.values().ravel(), 1e-4)
+
+
+def test_a_thin_body_is_read_by_its_blocks_whatever_the_step(lode, monkeypatch):
+    """Only the look for values that another program has added passes over the box, once."""
+    read, usual = [], netcdf.floats_of
+    monkeypatch.setattr(
+        netcdf, "floats_of", lambda *given: read.append(np.prod(given[2][1])) or usual(*given)
+    )
+    for name, more in (
+        ("summarize", {}),
+        ("checkrealizations", {"SAMPLES": layer_of(holes())}),
+        ("averageblocks", {"BLOCK_SIZE": 30, "BLOCK_HEIGHT": 15}),
+    ):
+        read.clear()
+        run(name, INPUT=lode, **more)
+        assert 0 < sum(read) < 0.6 * 12 * 20 * 150 * 150, name

@@ -1,15 +1,20 @@
 """Meshes, the share of each block inside them or between surfaces, and flattening."""
 
+import tracemalloc
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from codasim import engine
 from codasim.engine import Grid, InputError
+from codasim.engine.geology.blocks import limited
+from codasim.engine.geology.given import Geology
 from codasim.engine.solids.inside import contains, share_inside
 from codasim.engine.solids.mending import mended
 from codasim.engine.solids.reading import read_solids
 from codasim.engine.solids.writing import WRITERS, seam_mesh
+from codasim.engine.space.covariates import Surface
 from support import meshes
 from support.data import shared
 from support.meshes import box
@@ -279,3 +284,18 @@ def test_a_terrain_finer_than_the_blocks_counts_in_full():
     terrain = pd.DataFrame({"x": x, "y": y, "height": np.where(abs(x - 105) < 3, -60.0, 0)})
     result = engine.cokrige(scattered(), "Cu_pct", XYZ, grid=BLOCKS, top=terrain, bottom=-100)
     assert volume(result) == pytest.approx(4 * (terrain.height + 100).sum(), rel=0.002)
+
+
+@pytest.mark.parametrize("has_solid", [False, True])
+def test_limits_in_a_vast_box_need_no_more_memory_than_their_result(has_solid, log):
+    """That is a mask, a fraction and a domain: 7 bytes for each cell."""
+    grid = Grid(-2500, 2500, 5, 5, 1000, 1000, -100, 5, 40)
+    ground = Surface("ground", lambda points: np.where(np.abs(points[:, 0]) < 100, 1.0, -200))
+    solids = [mended("lode", box((80, 60, 12), (0, 0, 1)))] * has_solid
+    tracemalloc.start()
+    found = limited(grid, Geology(ground, solids=solids), log)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    volume = solids[0].volume / 2 if has_solid else 200 * 5000 * 101
+    assert found.fraction.sum(dtype=float) * 125 == pytest.approx(volume, rel=0.002)
+    assert peak < 8 * grid.size
