@@ -42,12 +42,13 @@ def domain_metadata(grid: Grid, bands: Sequence[Band]) -> dict[str, str]:
 
 
 def with_cells(grid: Grid, columns: Mapping[str, np.ndarray], metadata: Mapping[str, str]) -> Grid:
-    """The reverse of cell_columns and domain_metadata. The columns have no gaps."""
+    """The reverse of cell_columns and domain_metadata. It takes over the gapless columns."""
     zones = None
     if DOMAIN in columns:
         stored = json.loads(metadata.get("DRAWN_DOMAINS", "{}"))
         drawn = {int(key): list(map(base64.b64decode, runs)) for key, runs in stored.items()}
-        codes = np.subtract(columns[DOMAIN], 1, dtype=np.int16, casting="unsafe")
+        codes = columns[DOMAIN].astype(np.int16, copy=False)
+        codes -= 1
         zones = Zones(json.loads(metadata["DOMAINS"]), codes, drawn=drawn)
     return replace(grid, fraction=columns.get(FRACTION), zones=zones)
 

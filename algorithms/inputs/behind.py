@@ -66,11 +66,15 @@ def _with_domains(run: Run, layer: SampleLayer, data: Samples, stack: StoredStac
         data = replace(data, domains=np.array([*zones.names, ""])[codes])
         is_used = np.isin(codes, zones.codes[zones.codes >= 0])
     elif has_solids(run):
-        is_used = read_geology(run, stack.crs).solid_at(data.coordinates) >= 0
+        geology = read_geology(run, stack.crs)
+        solids, names = geology.solid_at(data.coordinates), [one.name for one in geology.solids]
+        if zones is not None and len(names) > 1 and (codes := zones.codes_of(names)).min() >= 0:
+            data = replace(data, domains=np.array([*np.array(zones.names)[codes], ""])[solids])
+        is_used = solids >= 0
     elif run.offers("SOLIDS") and {"SOLIDS", "MORE_SOLIDS"} & set(made):
         run.progress.warn(
-            "Samples just outside the solids are compared too, though they were not used. Give "
-            "the same solids here."
+            "The result was made within solids. Give them here too, or any sample just outside "
+            "them counts although it was not used."
         )
     if is_used.all() or is_used.sum() < FEWEST_SAMPLES:
         return data

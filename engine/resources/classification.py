@@ -189,7 +189,20 @@ def without_islands(
             meets &= ~islands(meets, inside & ~meets)
             wider = (meets | islands(inside & ~meets, meets)) & wider
             found[level][around][wider] = code
+    if grid.dz is not None:
+        _question_losses(classes.reshape(grid.shape)[present], found[present], progress)
     return found.ravel()
+
+
+def _question_losses(before: np.ndarray, after: np.ndarray, progress: Progress) -> None:
+    for code in (MEASURED, INDICATED, INFERRED):
+        had, has = np.count_nonzero(before == code), np.count_nonzero(after == code)
+        if has < had / 2:
+            progress.warn(
+                f"Smoothing left {has:,} of the {had:,} {CLASS_NAMES[code].lower()} blocks. It "
+                "works on each bench, where a thin, steep body is narrow. To keep more, lower the "
+                "smallest patch."
+            )
 
 
 def by_precision(

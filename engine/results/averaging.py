@@ -13,15 +13,17 @@ import numpy as np
 from ..core.counting import pieces_needed, slices
 from ..core.errors import InputError
 from ..core.progress import Progress
-from ..core.wording import figure
+from ..core.wording import figure, listed
 from ..space.apportioning import Share, apportioned
 from ..space.grid import Grid
 from ..space.masses import mass_variables
 from ..space.stack import Piece, Stack, Stream
 from ..space.windows import Window, cells_in, count_in
+from ..space.zones import Zones
 from .companions import Companion
 
 _CELLS_AT_ONCE = 2_000_000
+_NOTABLE_MIXING = 0.02
 #: From some cells to (rows, cells) values; and from that to their (rows, large blocks) sums.
 Values = Callable[[Window], np.ndarray]
 Sums = Callable[[Values], np.ndarray]
@@ -135,10 +137,25 @@ def _coarse_grid(stack: Stack, merging: _Merging, least_share: float, progress: 
             for own in zip(*runs)
         ]
         zones = apportioned(zones.names, shares, fraction * kept, progress)
+        _question_mixing(zones, shares, progress)
     if (fraction[kept] > 1 - 1e-6).all():
         return replace(coarse, mask=kept, zones=zones)
     progress.note("Blocks at the edge store the fraction that is filled, and tonnages use it.")
     return replace(coarse, mask=kept, fraction=fraction * kept, zones=zones)
+
+
+def _question_mixing(zones: Zones, shares: Sequence[Share], progress: Progress) -> None:
+    mixed = []
+    for code, (name, share) in enumerate(zip(zones.names, shares)):
+        owners = zones.codes[share.cells]
+        moved = share.fractions[(owners >= 0) & (owners != code)].sum()
+        if moved > _NOTABLE_MIXING * share.fractions.sum():
+            mixed.append(f'{moved / share.fractions.sum():.0%} of "{name}"')
+    if mixed:
+        progress.warn(
+            f"Larger blocks mix the domains at their contacts: {listed(mixed)} now lies in blocks "
+            "of another, with its metal. For tonnes by domain, use the smaller blocks."
+        )
 
 
 def averaged(

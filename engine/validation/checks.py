@@ -51,8 +51,8 @@ def check_conditioning(stack: Stack, samples: Samples) -> Verdict:
     return Verdict(
         False,
         f"Of {total:,} cells that hold a sample, {int(wrong.sum()):,} do not have its values. "
-        "That is expected only if these samples were not used or not assigned to cells, or the "
-        "cells are block averages.",
+        "That is expected only if these samples were not used or not assigned to cells, lie in "
+        "a cell of another domain, or the cells are block averages.",
     )
 
 

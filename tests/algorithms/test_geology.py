@@ -11,6 +11,7 @@ from support.data import PARTS, onupi
 from support.toolbox import (
     TEMPORARY,
     UTM,
+    Log,
     bands,
     descriptions,
     gdal,
@@ -325,3 +326,18 @@ def test_barren_holes_inform_the_thickness():
     np.testing.assert_allclose(kriged[:3].sum(axis=0), 100, rtol=1e-5)
     assert run("crossvalidate", **given)["MEAN_DISTANCE"] < 0.4
     assert len(rows(run("backtest", **given)["OUTPUT"])) > 0
+
+
+def test_a_vein_in_its_host_is_checked_by_solid_and_averaging_says_that_it_mixes_them(tmp_path):
+    frame = holes(3, 300)
+    frame["Cu_pct"] *= np.where(np.abs(frame.x - 150) < 15, 9, 1)
+    host, vein = (
+        meshes.box((400, 400, 400), (200, 200, 200)),
+        meshes.box((30, 400, 400), (150, 200, 200)),
+    )
+    solids, log = meshes.stl(tmp_path / "two.stl", host=host, vein=vein), Log()
+    made = simulated(frame, SOLIDS=solids, BLOCK_HEIGHT=40, DOMAIN=None, REALIZATIONS=2)["OUTPUT"]
+    checks = run("checkrealizations", INPUT=made, SAMPLES=layer_of(frame), SOLIDS=solids)["OUTPUT"]
+    assert rows(checks).holds[0] == 1
+    run("averageblocks", INPUT=made, BLOCK_SIZE=100, feedback=log)
+    assert any('of "vein" now lies in blocks of another' in one for one in log.warnings)

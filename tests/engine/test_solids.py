@@ -10,6 +10,7 @@ from codasim import engine
 from codasim.engine import Grid, InputError
 from codasim.engine.geology.blocks import limited
 from codasim.engine.geology.given import Geology
+from codasim.engine.resources.classification import without_islands
 from codasim.engine.solids.inside import contains, share_inside
 from codasim.engine.solids.mending import mended
 from codasim.engine.solids.reading import read_solids
@@ -299,3 +300,13 @@ def test_limits_in_a_vast_box_need_no_more_memory_than_their_result(has_solid, l
     volume = solids[0].volume / 2 if has_solid else 200 * 5000 * 101
     assert found.fraction.sum(dtype=float) * 125 == pytest.approx(volume, rel=0.002)
     assert peak < 8 * grid.size
+
+
+def test_smoothing_that_takes_a_class_from_a_steep_lode_warns(log):
+    x, y, _ = BLOCKS.centers().T
+    lode, classes = BLOCKS.restricted(np.abs(x - 100) < 10), np.where(y < 50, 1, 2).astype(np.int8)
+    assert (without_islands(classes, lode, 30, log) == classes)[
+        lode.mask
+    ].all() and not log.warnings
+    assert (without_islands(classes, lode, 40, log)[lode.mask] == 2).all()
+    assert "left 0 of the 200 measured blocks" in log.text

@@ -17,12 +17,13 @@ from ..layout import Step
 
 FAR_TAIL = -30.0
 _VALUES_AT_ONCE = 300_000
+_FEWEST_TURNS, _RUNS = 2048, 48
 
 
 def drawing_order(
     rows: np.ndarray, locations: np.ndarray, turns: np.ndarray, size: int
 ) -> np.ndarray:
-    """A Step's order, for a field of size rows. Any that keeps the turns of neighbors will do."""
+    """A Step's order, for a field of size rows: here, that of the turns."""
     order = np.empty_like(turns)
     order[turns] = np.arange(len(turns))
     return order
@@ -30,10 +31,10 @@ def drawing_order(
 
 def sweep(field: np.ndarray, step: Step, noise: np.ndarray) -> None:
     """Draw the wanted variables at the step's rows: weighted neighbors plus spread · noise."""
-    draws = noise.reshape(*step.spread.shape[:3], -1)
+    draws = np.ascontiguousarray(noise).reshape(*step.spread.shape[:3], -1)
     columns = _first_columns(field, step) + step.wanted
     for ready, mean in _means(field, step):
-        own = draws[step.turns[ready]]
+        own = draws.take(step.turns[ready], axis=0)
         if columns.shape == (field.shape[1], 1):
             field[step.rows[ready]] = (mean + step.spread[ready] * own)[:, :, 0]
         else:
@@ -110,6 +111,7 @@ def _means(field: np.ndarray, step: Step) -> Iterator[tuple[np.ndarray, np.ndarr
 
 
 def _layers(step: Step, locations: int) -> Iterator[np.ndarray]:
+    """In short runs of turns, because the work grows with the cells that wait for each other."""
     near = step.near
     drawn = np.isin(near.variables, step.wanted)
     if near.used.shape[1] == near.locations.shape[1] and drawn.all():
@@ -117,15 +119,18 @@ def _layers(step: Step, locations: int) -> Iterator[np.ndarray]:
     else:
         sources = np.where(near.used[:, drawn], near.locations[:, near.slots[drawn]], -1)
     undrawn = np.zeros(locations, dtype=bool)  # the last row is spare, so -1 never waits
-    undrawn[step.rows] = True
-    cell, slot = np.nonzero(undrawn[sources])
-    awaited = sources[cell, slot]
-    left = np.ones(len(step.rows), dtype=bool)
-    while left.any():
-        ready = left.copy()
-        ready[cell] = False
-        yield np.flatnonzero(ready)
-        left &= ~ready
-        undrawn[step.rows[ready]] = False
-        still = undrawn[awaited]
-        cell, awaited = cell[still], awaited[still]
+    for part in slices(len(step.order), max(_FEWEST_TURNS, locations // _RUNS)):
+        cells = np.sort(step.order[part])
+        rows, own = step.rows[cells], sources.take(cells, axis=0)
+        undrawn[rows] = True
+        waits = np.flatnonzero(undrawn.take(own))
+        cell, awaited = waits // own.shape[1], own.take(waits)
+        left = np.ones(len(cells), dtype=bool)
+        while left.any():
+            ready = left.copy()
+            ready[cell] = False
+            yield cells[ready]
+            left &= ~ready
+            undrawn[rows[ready]] = False
+            still = undrawn.take(awaited)
+            cell, awaited = cell[still], awaited[still]
