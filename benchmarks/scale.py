@@ -76,8 +76,9 @@ def parameters(case: str, windarling: str) -> dict[str, object]:
     )
     if kind == "samples":
         return {"INPUT": toolbox.layer_of(synthetic(int(size), 2)), "PARTS": FIVE, **outputs}
-    if kind == "lode":
-        return {"PARTS": FIVE, **lode(toolbox, float(size))}
+    if kind in ("lode", "lode-in-vast-box"):
+        extent = None if kind == "lode" else "-4000,4000,-4000,4000"
+        return {"PARTS": FIVE, "EXTENT": extent, **lode(toolbox, float(size))}
     if kind in ("blocks", "outputs"):
         given = {"INPUT": toolbox.layer_of(synthetic(5000, 3)), "PARTS": FIVE}
         return {**given, **blocks(int(float(size))), **(outputs if kind == "outputs" else {})}
@@ -123,6 +124,7 @@ CASES = [
     "onupi/numpy",
     "samples:78000",
     *COMPARED * 3,
+    "lode-in-vast-box:45",
     "blocks:1e7",
     "blocks:1e8",
 ]
