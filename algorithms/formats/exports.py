@@ -60,7 +60,7 @@ class Columns:
     def rows(self, progress: Progress) -> Iterator[dict[str, np.ndarray]]:
         """Tables of the cells that have values. Their centers are the column without a name."""
         size = _TEXT_VALUES // (len(self.names) + 6)
-        for window in progress.each(list(self.grid.runs(size))):
+        for window in progress.each(self.grid.runs(size)):
             values = self.read(window)
             present = np.flatnonzero(~np.isnan(values).all(axis=0))
             table = dict(zip(self.names, values[:, present].astype(float)))

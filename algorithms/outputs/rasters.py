@@ -76,7 +76,7 @@ def write_stream(
             writer.describe(provenance.for_bands([stream.bands[one] for one in own], stream, like))
     stacks: list[StoredStack] = []
     for output, path in zip(wanted, paths):
-        stack = RasterStack(str(path), crs) if is_map else BlockStack(str(path), crs, True)
+        stack = RasterStack(str(path), crs) if is_map else BlockStack(str(path), crs, is_fresh=True)
         run.opened.callback(stack.close)
         stack.grid = replace(stack.grid, zones=stream.grid.zones)  # with the probabilities
         if run.destination(output.name):

@@ -233,9 +233,8 @@ class Simulation:
         """Some of the realizations, numbered from 0, computed on this machine."""
         kernels = load_kernels(compute, progress)
         progress.status(f"Simulating with {kernels.NAME} on {counted(compute.threads, 'thread')}")
-        draws: dict[
-            int, ParameterDraws
-        ] = {}  # by domain: they are slow to make, and tiles share them
+        # By domain: they are slow to make, and tiles share them.
+        draws: dict[int, ParameterDraws] = {}
         for number, tile in enumerate(self.tiles):
             share = progress.span(number / len(self.tiles), (number + 1) / len(self.tiles))
             yield from self.part(tile)._own_pieces(kernels, numbers, compute, share, draws)

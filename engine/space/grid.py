@@ -161,12 +161,12 @@ class Grid:
             return iter(self.windows(cells))
         return patches_of(self.mask.reshape(self.shape), max(cells, 1))
 
-    def runs(self, cells: int) -> Iterator[Window]:
+    def runs(self, cells: int) -> list[Window]:
         """As patches, but with the cells in their own order, as tables list them."""
         if not self.is_sparse:
-            return iter(self.windows(cells))
+            return list(self.windows(cells))
         active = self.active_cells()
-        return (active[part] for part in slices(len(active), cells))
+        return [active[part] for part in slices(len(active), cells)]
 
     def span_of(self, window: Window) -> tuple[float, float]:
         """The shares of all patches that are done before and after this one."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -43,8 +44,14 @@ class PointIndex:
         self._locations = np.full(size, -1, np.int32)
         self._locations[place] = locations
         self._tags = tags[order].astype(np.int32)
-        self._places = np.zeros(locations.max() + 1, np.int32)
-        self._places[locations] = place
+
+    @cached_property
+    def _places(self) -> np.ndarray:
+        """Of each location, its row in the points. The trees of a path never need it."""
+        rows = np.flatnonzero(self._locations >= 0)
+        places = np.zeros(self._locations.max() + 1, np.int32)
+        places[self._locations[rows]] = rows
+        return places
 
     def improve(
         self,
@@ -64,13 +71,13 @@ class PointIndex:
         """Whether nothing is found or barred yet, and targets lie closer together than points."""
         if len(targets) < 2 or len(self._points) < 2 * (keys.shape[1] + _SPARE):
             return False
+        if (locations_of(keys[:, 0]) >= 0).any() or not barred.max() < 0 <= self._tags.min():
+            return False
         moves = np.diff(targets[:_LEAF], axis=0)
         leaves = self._boxes[len(self._boxes) // 2 :][:: 1 + len(self._boxes) // 64]
         sizes = leaves[:, 3:] - leaves[:, :3]
         return bool(
             np.median(np.linalg.norm(moves, axis=1)) < _CLOSE * np.linalg.norm(sizes, axis=1).mean()
-            and (locations_of(keys[:, 0]) < 0).all()
-            and barred.max() < 0 <= self._tags.min()
         )
 
 
