@@ -23,7 +23,7 @@ from codasim.engine.population.scoring import weighted
 from codasim.engine.simulation.bound import choose_bound
 from codasim.engine.simulation.constrained import METHODS, Constraint, constrained_populations
 from codasim.engine.simulation.job import Simulation
-from codasim.engine.simulation.sequential import SimulationOptions
+from codasim.engine.simulation.options import SimulationOptions
 from codasim.engine.space.coverage import within_reach
 from codasim.engine.space.samples import Samples
 from codasim.engine.validation.reproduction import reproduction_of

@@ -24,7 +24,7 @@ from codasim.engine.composition.logratio import closure  # noqa: E402
 from codasim.engine.drillholes.seam import surface_populations  # noqa: E402
 from codasim.engine.population.modeling import Modeling, model_populations  # noqa: E402
 from codasim.engine.simulation.job import Simulation  # noqa: E402
-from codasim.engine.simulation.sequential import SimulationOptions  # noqa: E402
+from codasim.engine.simulation.options import SimulationOptions  # noqa: E402
 from codasim.engine.space.samples import Samples  # noqa: E402
 from codasim.engine.space.setting import Setting  # noqa: E402
 from codasim.engine.space.zones import Zones  # noqa: E402

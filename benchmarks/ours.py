@@ -23,7 +23,7 @@ from codasim.engine.estimation.scores import KrigingOptions  # noqa: E402
 from codasim.engine.kriging.search import Search  # noqa: E402
 from codasim.engine.population.modeling import Modeling, model_populations  # noqa: E402
 from codasim.engine.simulation.job import Simulation  # noqa: E402
-from codasim.engine.simulation.sequential import SimulationOptions  # noqa: E402
+from codasim.engine.simulation.options import SimulationOptions  # noqa: E402
 from codasim.engine.space.samples import Samples  # noqa: E402
 from codasim.engine.tables.jsonfile import format_document  # noqa: E402
 

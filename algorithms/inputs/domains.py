@@ -13,14 +13,13 @@ from ...engine.core.errors import InputError
 from ...engine.core.wording import counted
 from ...engine.geology.given import DomainMap
 from ...engine.population.domains import FEWEST_IN_DOMAIN
-from ...engine.space.covariates import Surface
 from ...engine.space.grid import Grid
 from ...engine.space.samples import Samples
 from ...engine.space.zones import DOMAIN, Zones, zones_from_values, zones_of
 from ..framework import parameters as p
 from ..framework.run import Run
 from .polygons import burn, codes_at, read_shapes
-from .rasters import open_surface, values_at
+from .rasters import open_surface, surface_from, surface_of
 
 
 def domain_field_parameter(
@@ -103,10 +102,7 @@ def _from_raster(
 ) -> Zones:
     """A map of domains that we wrote knows their names."""
     stack = open_surface(run, "DOMAIN_RASTER")
-    surface = Surface(
-        stack.name, partial(values_at, run, stack, crs=crs), stack.grid.dz is not None
-    )
-    values, own = surface.on(where), stack.grid.zones
+    values, own = surface_of(run, stack, crs).on(where), stack.grid.zones
     if own is None or stack.variables[0] != DOMAIN:
         return zones_from_values(values, spellings)
     return zones_of(own.names, np.nan_to_num(values).astype(int) - 1, spellings)
@@ -145,16 +141,16 @@ def with_collocated(run: Run, samples: Samples, crs: QgsCoordinateReferenceSyste
 
 
 def collocated_at(run: Run, points: np.ndarray, crs: QgsCoordinateReferenceSystem) -> np.ndarray:
-    return values_at(run, open_surface(run, "COLLOCATED"), points, crs)
+    return surface_from(run, "COLLOCATED", crs).at(points)
 
 
 def collocated_on(
     run: Run, grid: Grid, crs: QgsCoordinateReferenceSystem
 ) -> tuple[Grid, np.ndarray | None]:
-    """The grid without the cells that the secondary raster lacks, and its value in each cell."""
+    """The grid without the cells that the secondary raster lacks, and its values."""
     if not run.given("COLLOCATED"):
         return grid, None
-    values = collocated_at(run, grid.centers(), crs)
+    values = surface_from(run, "COLLOCATED", crs).on(grid)
     known = grid.restricted(~np.isnan(values))
     if known.active_count < grid.active_count:
         lost = counted(grid.active_count - known.active_count, "cell")

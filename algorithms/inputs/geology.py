@@ -6,8 +6,9 @@ from pathlib import Path
 
 from qgis.core import QgsCoordinateReferenceSystem
 
-from ...engine.geology.given import FLATTENINGS, Geology
+from ...engine.geology.given import Geology
 from ...engine.solids.reading import READERS, read_solids
+from ...engine.space.strata import FLATTENINGS
 from ..framework import parameters as p
 from ..framework.run import Run
 from .domains import domain_map

@@ -17,7 +17,8 @@ from ...engine.geology.air import question_air
 from ...engine.geology.blocks import block_model, bounds_of_solids, limited
 from ...engine.geology.settings import grid_setting
 from ...engine.planning.drilling import bounded_area, drilled_area
-from ...engine.simulation.sequential import SimulationOptions, most_cells
+from ...engine.simulation.options import SimulationOptions
+from ...engine.simulation.sequential import most_cells
 from ...engine.space.coverage import footprint, near_samples
 from ...engine.space.grid import (
     BYTES_PER_CELL,

@@ -6,11 +6,11 @@ from ...engine.core.errors import InputError
 from ...engine.core.progress import Progress
 from ...engine.covariance.model import AUTOMATIC, TRANSFORM_CHOICES
 from ...engine.covariance.modelfile import Models, read_models
-from ...engine.geology.given import FLATTENINGS
 from ...engine.kriging.search import STRATEGIES, Search
 from ...engine.population.modeling import Modeling, Population, models_of
-from ...engine.simulation.sequential import DEFAULT_SEED, SimulationOptions
+from ...engine.simulation.options import DEFAULT_SEED, SimulationOptions
 from ...engine.space.samples import Samples
+from ...engine.space.strata import FLATTENINGS
 from ...engine.validation.trends import judged_populations
 from ..framework import parameters as p
 from ..framework.run import Run

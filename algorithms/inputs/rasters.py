@@ -289,7 +289,12 @@ def surface_from(
     run: Run, source: str | QgsRasterLayer, crs: QgsCoordinateReferenceSystem, smooth: bool = False
 ) -> Surface:
     """The first band of a raster, for points in that CRS."""
-    stack = open_surface(run, source)
+    return surface_of(run, open_surface(run, source), crs, smooth)
+
+
+def surface_of(
+    run: Run, stack: StoredStack, crs: QgsCoordinateReferenceSystem, smooth: bool = False
+) -> Surface:
     return Surface(
         stack.name,
         partial(values_at, run, stack, crs=crs, smooth=smooth),

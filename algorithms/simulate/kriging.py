@@ -9,11 +9,11 @@ import numpy as np
 from ...engine.core.errors import InputError
 from ...engine.estimation.estimator import Estimator
 from ...engine.estimation.scores import KrigingOptions
-from ...engine.geology.given import FLATTENINGS
 from ...engine.geology.settings import point_setting
 from ...engine.population.modeling import model_populations
 from ...engine.results.record import BLOCKS, POINTS
 from ...engine.space.stack import EFFICIENCY, ESTIMATE, SLOPE, VARIANCE
+from ...engine.space.strata import FLATTENINGS
 from ...reports.jobs import kriging_report
 from ..framework import parameters as p
 from ..framework.run import Run

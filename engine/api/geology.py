@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..geology.given import FLATTENINGS, Geology
+from ..geology.given import Geology
 from ..population.domains import SMALL_DOMAINS
 from ..population.modeling import Modeling
 from ..population.terms import TRENDS
 from ..solids.reading import read_solids
 from ..space.covariates import Surface
 from ..space.grid import Grid
+from ..space.strata import FLATTENINGS
 from ..space.zones import Zones, zones_from_values
 from .call import Call, one_of
 from .surfaces import surface_of

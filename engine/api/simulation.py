@@ -13,7 +13,7 @@ from ..kriging.search import Search
 from ..population.intake import SampleTable
 from ..population.modeling import Modeling
 from ..simulation.job import Simulation
-from ..simulation.sequential import DEFAULT_SEED, SimulationOptions
+from ..simulation.options import DEFAULT_SEED, SimulationOptions
 from ..space.grid import Grid
 from ..validation.supervision import supervised
 from .call import Call, is_block

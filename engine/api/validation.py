@@ -12,7 +12,7 @@ from ..core.progress import Progress
 from ..core.wording import figure
 from ..kriging.search import Search
 from ..results.record import Record
-from ..simulation.sequential import DEFAULT_SEED, SimulationOptions
+from ..simulation.options import DEFAULT_SEED, SimulationOptions
 from ..validation import backtest
 from ..validation.crossvalidation import (
     SCHEMES,

@@ -13,10 +13,9 @@ from ..solids.inside import contains
 from ..solids.mending import Solid
 from ..space.covariates import Covariates, Surface
 from ..space.grid import Grid
+from ..space.strata import ABOVE, BELOW, BETWEEN, NO, Flattening, Strata
 from ..space.zones import Zones
 
-FLATTENINGS = ("no", "between the surfaces", "below the upper surface", "above the lower surface")
-_NO, _BETWEEN, _BELOW, _ABOVE = FLATTENINGS
 #: The domains of a grid or of points, with their names spelled like some that are given.
 DomainMap = Callable[[Union[Grid, np.ndarray], Sequence[str]], Zones]
 
@@ -27,7 +26,7 @@ class Geology:
 
     top: Surface | None = None
     bottom: Surface | None = None
-    flatten: str = _NO
+    flatten: str = NO
     solids: Sequence[Solid] = ()
     covariates: Sequence[Surface] = ()
     class_covariates: Sequence[Surface] = ()
@@ -38,8 +37,8 @@ class Geology:
     mean_thickness: float = 1.0
 
     def __post_init__(self) -> None:
-        lacks_top = self.top is None and self.flatten in (_BETWEEN, _BELOW)
-        if lacks_top or (self.bottom is None and self.flatten in (_BETWEEN, _ABOVE)):
+        lacks_top = self.top is None and self.flatten in (BETWEEN, BELOW)
+        if lacks_top or (self.bottom is None and self.flatten in (BETWEEN, ABOVE)):
             raise InputError(
                 f"Flattening {self.flatten} needs the {'upper' if lacks_top else 'lower'} surface. "
                 "Give it."
@@ -48,7 +47,7 @@ class Geology:
     @property
     def flattening(self) -> str:
         """In words; empty for none."""
-        return "" if self.flatten == _NO else self.flatten
+        return "" if self.flatten == NO else self.flatten
 
     def limits_at(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The lower and the upper surface: infinite where none is given, NaN where it has a gap."""
@@ -58,14 +57,19 @@ class Geology:
         )
         return bottom, top
 
-    def flattened(self, z: np.ndarray, bottom: np.ndarray, top: np.ndarray) -> np.ndarray:
-        heights = z - (top if self.flatten == _BELOW else bottom)
-        if self.flatten == _BETWEEN:
-            heights = heights / np.where(top > bottom, top - bottom, np.nan) * self.mean_thickness
-        return heights.round(6)  # so that heights which were equal stay tied
-
     def heights_at(self, points: np.ndarray) -> np.ndarray | None:
-        return self.flattened(points[:, 2], *self.limits_at(points)) if self.flattening else None
+        if not self.flattening:
+            return None
+        return self._rule.heights(points[:, 2], *self.limits_at(points))
+
+    def strata_of(self, grid: Grid) -> Strata:
+        plan = grid.in_plan()
+        limits = plan.each_cell(lambda points: np.array(self.limits_at(points)))
+        return Strata(grid.bare(), limits.reshape(2, grid.rows, grid.columns), self._rule)
+
+    @property
+    def _rule(self) -> Flattening:
+        return Flattening(self.flatten, self.mean_thickness)
 
     def covariates_at(self, points: np.ndarray) -> Covariates | None:
         surfaces = [*self.covariates, *self.class_covariates]

@@ -8,23 +8,19 @@ from typing import cast
 import numpy as np
 
 from ..core.compute import Compute
-from ..core.counting import slices
 from ..core.errors import InputError
 from ..core.progress import Progress
 from ..core.wording import counted, figure, listed
-from ..simulation.sequential import SimulationOptions
+from ..simulation.options import SimulationOptions
 from ..space.covariates import ACROSS, Covariates
 from ..space.grid import Grid
 from ..space.samples import Samples
 from ..space.setting import Setting
-from ..space.windows import cells_in
 from ..space.zones import zones_from_values
 from .given import Geology
-from .surfaces import faces_of
 from .zoning import zones_of_grid, zones_of_points
 
 _BEYOND = 0.02  # of a covariate's range at the samples
-_CELLS_AT_ONCE = 1_000_000
 
 
 def grid_setting(
@@ -45,8 +41,7 @@ def grid_setting(
     grid, setting = _with_covariates(grid, samples, geology, is_block, progress)
     if grid.dz is not None and (geology.top or geology.bottom):
         if geology.flattening:
-            heights, spans = _flattened(grid, geology, progress)
-            setting = replace(setting, heights=heights, spans=spans)
+            setting = replace(setting, strata=geology.strata_of(grid))
         elif is_repeat and not geology.solids:
             z, limits = grid.axes()[2][:, None], geology.limits_at(grid.in_plan().centers())
             setting = replace(setting, centered=((z >= limits[0]) & (z < limits[1])).ravel())
@@ -55,19 +50,6 @@ def grid_setting(
         zones = zones_of_grid(grid, setting, samples, geology, options, compute, progress)
         setting = replace(setting, zones=zones)
     return replace(grid, zones=setting.zones), setting
-
-
-def _flattened(grid: Grid, geology: Geology, progress: Progress) -> np.ndarray:
-    """(2, cells): the flattened height of each block's middle, and how much of that it spans."""
-    found = np.empty((2, grid.levels, grid.plane))
-    for part in progress.muted().each(slices(grid.plane, _CELLS_AT_ONCE // grid.levels)):
-        limits = geology.limits_at(grid.in_plan().centers(cells_in(part)))
-        floors, roofs = faces_of(grid, limits)
-        # A block that a surface cuts off its center line has its height on that surface.
-        floors, roofs = np.minimum(floors, limits[1]), np.maximum(roofs, limits[0])
-        low, high = (geology.flattened(one, *limits) for one in (floors, roofs))
-        found[..., part] = np.nan_to_num((low + high) / 2), np.where(high > low, high - low, -1)
-    return found.reshape(2, -1)
 
 
 def point_setting(

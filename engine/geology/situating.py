@@ -12,7 +12,8 @@ from ..core.progress import Progress
 from ..core.wording import counted, figure
 from ..population.intake import SampleTable
 from ..space.samples import Samples
-from .given import FLATTENINGS, Geology
+from ..space.strata import FLATTENINGS
+from .given import Geology
 
 Source = TypeVar("Source", bound=SampleTable)
 _FEWEST_INSIDE = 10

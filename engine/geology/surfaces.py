@@ -10,17 +10,12 @@ from ..core.counting import slices
 from ..core.progress import Progress
 from ..core.wording import counted
 from ..space.grid import Grid
+from ..space.strata import faces_of
 from .given import Geology
 
 #: Across a block, where a surface is finer than the blocks. Odd, so that one is its center line.
 _MOST_LINES = 9
 _CELLS_AT_ONCE = 1_000_000
-
-
-def faces_of(grid: Grid, limits: tuple[np.ndarray, np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
-    """(levels, columns of cells) elevations of each block's floor and roof, cut by the limits."""
-    edges = grid.bottom + (grid.dz or 0) * np.arange(grid.levels + 1)[:, None]
-    return np.maximum(edges[:-1], limits[0]), np.minimum(edges[1:], limits[1])
 
 
 def between_surfaces(
@@ -40,7 +35,7 @@ def between_surfaces(
         for offset in progress.muted().each(grid.offsets_in_plan(lines)):
             own = np.array(geology.limits_at(centers + offset)) if lines > 1 else limits
             bottom, top = np.where(np.isnan(own) | np.isnan(limits), limits, own)
-            floors, roofs = faces_of(grid, (bottom, top))
+            floors, roofs = faces_of(grid, np.arange(grid.levels)[:, None], (bottom, top))
             total += np.fmin(np.fmax((roofs - floors) / grid.dz, 0), 1)
         yield part, total / lines**2
     for surface, count in zip((geology.bottom, geology.top), gaps.tolist()):

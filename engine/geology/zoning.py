@@ -11,7 +11,7 @@ from ..core.compute import Compute
 from ..core.counting import slices
 from ..core.progress import Progress
 from ..core.wording import listed
-from ..simulation.sequential import SimulationOptions
+from ..simulation.options import SimulationOptions
 from ..simulation.sites import held_samples
 from ..space.grid import Grid
 from ..space.samples import Samples

@@ -73,7 +73,13 @@ class Kernels(Protocol):
     def sweep(self, field: np.ndarray, step: Step, noise: np.ndarray) -> None: ...
 
     def sweep_bounded(
-        self, field: np.ndarray, step: Step, noise: np.ndarray, streams: np.ndarray, tries: int
+        self,
+        field: np.ndarray,
+        step: Step,
+        noise: np.ndarray,
+        streams: np.ndarray,
+        labels: np.ndarray,
+        tries: int,
     ) -> np.ndarray: ...
 
     def take_out(

@@ -16,7 +16,7 @@ from ..population.modeling import Modeling, Population
 from ..results.record import Record
 from ..results.seams import TERRAIN, seam_variable
 from ..simulation.job import Simulation
-from ..simulation.sequential import SimulationOptions
+from ..simulation.options import SimulationOptions
 from ..space.grid import Grid
 from ..space.samples import FEWEST_SAMPLES, Samples
 from ..space.stack import EVERYWHERE, Piece, Stack, Stream, bands_of, in_step

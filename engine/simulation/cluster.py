@@ -21,8 +21,8 @@ from ..core.progress import Progress
 from ..core.wording import counted
 from ..space.grid import Grid
 from ..space.stack import Piece
+from .options import SimulationOptions
 from .scheduler import Scheduler, connected
-from .sequential import SimulationOptions
 
 if TYPE_CHECKING:
     from distributed import Event, Future

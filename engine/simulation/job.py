@@ -25,10 +25,12 @@ from ..space.stack import Piece, Stream, bands_of, in_step
 from ..space.zones import Zones, check_zones
 from .cluster import pieces_from_cluster
 from .domainrun import DomainRun
+from .frames import Frame, Framing
 from .layout import laid_back, layout_for
+from .options import SimulationOptions
 from .parameters import ParameterDraws
-from .scaffold import Frame, margin_of
-from .sequential import SimulationOptions, Simulator, most_cells
+from .points import Points
+from .sequential import Simulator, most_cells
 from .sites import held_samples
 from .steps import Stage
 from .streams import stream_key
@@ -43,7 +45,8 @@ class Simulation:
     A collocated variable of the setting is the populations' last, and is not simulated. stages has
     those of each population, where they are not the usual one.
     block_averages makes each cell the mean of points within it, instead of its center.
-    A large grid is cut into tiles of tile_points, unless that is 0. tile says which one this is.
+    A large grid is cut into tiles of tile_points, unless that is 0. tile says which one this is,
+    frames has its frame for each population, and draws those that all tiles share.
     """
 
     populations: Sequence[Population]
@@ -54,6 +57,8 @@ class Simulation:
     block_averages: bool = False
     tile_points: int = TILE_POINTS
     tile: Tile | None = None
+    frames: Sequence[Frame] = ()
+    draws: Sequence[ParameterDraws] = ()
 
     def __post_init__(self) -> None:
         # Realizations on one path share their weights, so each variogram needs paths of its own.
@@ -68,8 +73,17 @@ class Simulation:
         """What the random numbers depend on."""
         return stream_key(self.populations, self.options.seed)
 
-    def key_of(self, domain: int) -> tuple[int, ...]:
-        return (self.options.seed, domain, *self.key[1:])
+    def _draws_of(self, domain: int, progress: Progress) -> ParameterDraws:
+        if self.draws:
+            return self.draws[domain]
+        key, stages = (self.options.seed, domain, *self.key[1:]), self.stages
+        return ParameterDraws(
+            self.populations[domain],
+            key,
+            stages[domain] if stages else (),
+            self.setting.collocated is not None,
+            progress,
+        )
 
     @cached_property
     def division(self) -> Division:
@@ -78,33 +92,29 @@ class Simulation:
 
     @cached_property
     def tiles(self) -> list[Tile]:
-        """None where the grid is small, or where something needs all of it at once."""
-        setting, division, search = self.setting, self.division, self.options.search
-        needs_all = any(
-            one is not None
-            for one in (setting.collocated, setting.heights, setting.centered, self.tile)
-        )
-        if (
-            needs_all
-            or self.stages
-            or not self.tile_points
-            or not is_large(self.grid, division.points, self.tile_points)
-        ):
+        """None where the grid is small."""
+        grid, division, each = self.grid, self.division, self.tile_points
+        if self.tile or not each or not is_large(grid, division.points, each):
             return []
-        fine = division.fine_grid(replace(self.grid, mask=None))
-        margins = [
-            margin_of(fine, search.scaling(one.model), search.neighbors) for one in self.populations
-        ]
-        margin = -(-np.max(margins, axis=0) // division.factors)
-        return tiles_of(self.grid, division.factors, margin, self.tile_points)
+        margin = -(-np.max([one.margin for one in self._framings], axis=0) // division.factors)
+        return tiles_of(grid, division.factors, margin, each, self.setting.strata is not None)
+
+    @cached_property
+    def _framings(self) -> list[Framing]:
+        points = Points(self.grid, self.setting, self.division)
+        return [Framing(points, one, self.options) for one in self.populations]
 
     def part(self, tile: Tile) -> Simulation:
         """The job of one tile, which holds nothing of the size of the whole grid."""
-        cells, zones = tile.cells(), self.setting.zones
-        setting = replace(
-            replace(self.setting, zones=None).take(cells), zones=zones and zones.take(cells)
-        )
-        return replace(self, grid=tile.grid(self.grid.mask), setting=setting, tile=tile)
+        grid, setting = tile.grid(self.grid.mask), tile.setting(self.setting)
+        frames = [one.frame(tile) for one in self._framings]
+        return replace(self, grid=grid, setting=setting, tile=tile, frames=frames)
+
+    def _parts(self, progress: Progress) -> Iterator[Simulation]:
+        if not self.tiles:
+            return iter([self])
+        draws = [self._draws_of(index, progress) for index in range(len(self.populations))]
+        return (replace(self.part(tile), draws=draws) for tile in self.tiles)
 
     def _check_memory(self, memory: int) -> None:
         grid, points = self.grid, self.division.points
@@ -188,8 +198,9 @@ class Simulation:
 
     def _all_pieces(self, compute: Compute, progress: Progress) -> Iterator[Piece]:
         if compute.scheduler:
-            parts = map(self.part, self.tiles) if self.tiles else iter([self])
-            pieces = pieces_from_cluster(parts, len(self.tiles) or 1, compute, progress)
+            pieces = pieces_from_cluster(
+                self._parts(progress), len(self.tiles) or 1, compute, progress
+            )
         else:
             pieces = self.pieces(range(self.options.realizations), compute, progress)
         tally: Counter[str] = Counter()
@@ -217,9 +228,8 @@ class Simulation:
             if not grid.active_count:
                 continue
             own = np.searchsorted(cells, grid.active_cells())
-            simulator = Simulator(
-                kernels, population, grid, options, self.key_of(index), progress, (), self.setting
-            )
+            draws = self._draws_of(index, progress)
+            simulator = Simulator(kernels, draws, grid, options, progress, self.setting)
             for batch, _ in simulator.batches(range(options.realizations), compute, progress):
                 for lanes in batch:
                     scores = simulator.scores(lanes, slice(0, len(lanes.numbers)), slice(None))
@@ -233,21 +243,13 @@ class Simulation:
         """Some of the realizations, numbered from 0, computed on this machine."""
         kernels = load_kernels(compute, progress)
         progress.status(f"Simulating with {kernels.NAME} on {counted(compute.threads, 'thread')}")
-        # By domain: they are slow to make, and tiles share them.
-        draws: dict[int, ParameterDraws] = {}
-        for number, tile in enumerate(self.tiles):
-            share = progress.span(number / len(self.tiles), (number + 1) / len(self.tiles))
-            yield from self.part(tile)._own_pieces(kernels, numbers, compute, share, draws)
-        if not self.tiles:
-            yield from self._own_pieces(kernels, numbers, compute, progress, draws)
+        count = len(self.tiles) or 1
+        for number, part in enumerate(self._parts(progress)):
+            share = progress.span(number / count, (number + 1) / count)
+            yield from part._own_pieces(kernels, numbers, compute, share)
 
     def _own_pieces(
-        self,
-        kernels: Kernels,
-        numbers: Sequence[int],
-        compute: Compute,
-        progress: Progress,
-        draws: dict[int, ParameterDraws],
+        self, kernels: Kernels, numbers: Sequence[int], compute: Compute, progress: Progress
     ) -> Iterator[Piece]:
         parts = self.domain_grids()
         cells = [grid.active_count for _, grid in parts]
@@ -260,7 +262,6 @@ class Simulation:
                 numbers,
                 replace(compute, memory=compute.memory * cells[index] // sum(cells)),
                 progress if index == np.argmax(cells) else progress.muted(),
-                draws,
             )
             for index in used
         ]
@@ -279,32 +280,16 @@ class Simulation:
         numbers: Sequence[int],
         compute: Compute,
         progress: Progress,
-        draws: dict[int, ParameterDraws],
     ) -> Iterator[Piece]:
         population, setting, fine = self.populations[index], replace(self.setting, zones=None), grid
         if self.block_averages:
             fine, setting = self.division.fine_grid(grid), self.division.fine_setting(setting, grid)
-        layout = layout_for(fine, setting)
-        stages, key = self.stages[index] if self.stages else (), self.key_of(index)
-        tile, division = self.tile, self.division
-        frame = (
-            None
-            if tile is None
-            else Frame(division.fine_grid(tile.whole), tile.outer_low * division.factors)
-        )
+        frame = self.frames[index] if self.frames else None
+        layout = layout_for(fine, setting, frame.datum if frame else None)
+        draws = self._draws_of(index, progress)
         simulator = Simulator(
-            kernels,
-            population,
-            layout.grid,
-            self.options,
-            key,
-            progress,
-            stages,
-            layout.setting,
-            frame,
-            draws.get(index),
+            kernels, draws, layout.grid, self.options, progress, layout.setting, frame
         )
-        draws[index] = simulator.draws
         run = DomainRun(simulator, population, len(self.variables))
         pieces = laid_back(run.pieces(numbers, compute, progress), layout, fine)
         if not self.block_averages:

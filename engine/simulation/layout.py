@@ -11,6 +11,7 @@ import numpy as np
 from ..space.grid import Grid
 from ..space.setting import Setting
 from ..space.stack import Piece
+from ..space.strata import Strata
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,36 +23,61 @@ class Layout:
     sources: np.ndarray | None = None
 
 
-def layout_for(grid: Grid, setting: Setting) -> Layout:
-    if setting.heights is not None:
-        return _leveled(grid, setting, setting.heights)
+@dataclass(frozen=True)
+class Datum:
+    """The flattened height that all tiles level by, and how many levels they keep on each side."""
+
+    height: float
+    reach: int
+
+    @property
+    def levels(self) -> int:
+        return 2 * self.reach + 1
+
+    def shifts(self, strata: Strata, columns: np.ndarray) -> np.ndarray:
+        """How many levels each column moves down."""
+        return strata.levels_at(self.height, columns) - self.reach
+
+
+def layout_for(grid: Grid, setting: Setting, datum: Datum | None = None) -> Layout:
+    """datum is that of a tile."""
+    if setting.strata is not None:
+        return _leveled(grid, setting, setting.strata, datum)
     if setting.centered is not None and grid.restricted(setting.centered).active_count:
         return _centered(grid, setting, grid.restricted(setting.centered))
     return Layout(grid, setting)
 
 
-def _leveled(grid: Grid, setting: Setting, heights: np.ndarray) -> Layout:
+def _leveled(grid: Grid, setting: Setting, strata: Strata, datum: Datum | None) -> Layout:
     """Each column moves up or down by whole blocks, until a level is about one flattened height.
 
     Cells that are neighbors after flattening are then neighbors on the grid, as the search needs.
     """
     cells = grid.active_cells()
-    (level, column), own = np.divmod(cells, grid.plane), heights[cells].astype(float)
-    gaps = (own - np.median(own)) / (grid.dz or 1) + 1e-3  # off the middle, so that no two tie
-    nearest = np.argsort(-np.abs(gaps), kind="stable")
-    shifts = np.zeros(grid.plane, dtype=int)
-    shifts[column[nearest]] = (level - gaps.round())[nearest]  # in each column the last stays
-    level = level - shifts[column]
-    level -= level.min()
-    sources = level * grid.plane + column
-    origins = np.arange((level.max() + 1) * grid.plane) % grid.plane
+    level, column = np.divmod(cells, grid.plane)
+    if datum is None:
+        level = _about_the_median(grid, strata.at(cells)[0], level, column)
+    else:
+        level = level - datum.shifts(strata, np.arange(grid.plane))[column]
+    levels, sources = datum.levels if datum else int(level.max()) + 1, level * grid.plane + column
+    origins = np.arange(levels * grid.plane) % grid.plane
     origins[sources] = cells
     mask = np.zeros(len(origins), dtype=bool)
     mask[sources] = True
     moved = setting.take(origins)
     moved = replace(moved, spans=np.where(mask, np.asarray(moved.spans), -1))
-    leveled = replace(grid, levels=int(level.max()) + 1, mask=mask, fraction=None, zones=None)
-    return Layout(leveled, moved, sources)
+    return Layout(replace(grid.bare(), levels=levels, mask=mask), moved, sources)
+
+
+def _about_the_median(
+    grid: Grid, heights: np.ndarray, level: np.ndarray, column: np.ndarray
+) -> np.ndarray:
+    gaps = (heights - np.median(heights)) / (grid.dz or 1) + 1e-3  # so that no two tie
+    nearest = np.argsort(-np.abs(gaps), kind="stable")
+    shifts = np.zeros(grid.plane, dtype=int)
+    shifts[column[nearest]] = (level - gaps.round())[nearest]  # in each column the last stays
+    level = level - shifts[column]
+    return np.asarray(level - level.min())
 
 
 def _centered(grid: Grid, setting: Setting, inner: Grid) -> Layout:

@@ -54,7 +54,11 @@ class _Variant:
 
 
 class ParameterDraws:
-    """One instance may serve several threads. fixed_last keeps a collocated variable as it is."""
+    """One instance may serve several threads, and all tiles.
+
+    key is the seed, with what keeps the random numbers of other runs and domains apart. fixed_last
+    keeps a collocated variable as it is.
+    """
 
     def __init__(
         self,
@@ -65,7 +69,8 @@ class ParameterDraws:
         progress: Progress,
     ) -> None:
         model, scores = population.model, population.scores
-        self._population, self._key, self._fixed_last = population, key, fixed_last
+        self.population, self.key, self._fixed_last = population, key, fixed_last
+        self.stages = stages
         self._variants: list[_Variant] = []
         self.varies = model.uncertainty is not None
         if model.uncertainty is not None:
@@ -83,14 +88,14 @@ class ParameterDraws:
 
     def model_of(self, number: int) -> Model:
         """The variogram model of a realization, numbered from 0."""
-        model = self._population.model
+        model = self.population.model
         if self._variants:
             model = self._variants[number % len(self._variants)].model
-        return self._population.final_model(model)
+        return self.population.final_model(model)
 
     def of(self, number: int) -> tuple[Parameters, np.ndarray]:
         """A realization's parameters, and the (n, variables) samples as it simulates them."""
-        population = self._population
+        population = self.population
         transform, filled, count = (
             population.transform,
             population.filled,
@@ -105,7 +110,7 @@ class ParameterDraws:
         slopes = np.zeros((0, count)) if trend is None else trend.slopes
         if not self._variants:
             return Parameters(transform, means, np.eye(count), slopes), known.values - means
-        generator = np.random.default_rng([*self._key, _PARAMETER_STREAM, number])
+        generator = np.random.default_rng([*self.key, _PARAMETER_STREAM, number])
         if isinstance(transform, NormalScores) and _redraws_histograms(population, transform):
             transform, filled = transform.reweighted(self._histogram_factors(generator))
         axes, variant = self._axes, self._variants[number % len(self._variants)]
@@ -156,7 +161,7 @@ class ParameterDraws:
 
         More variance in the scores would otherwise raise the mean of every skewed variable.
         """
-        population, axes, count = self._population, self._axes, len(self._counts)
+        population, axes, count = self.population, self._axes, len(self._counts)
         wider = np.mean(
             [self._sill(one) + self._mean_error(one) ** 2 for one in self._variants],
             axis=0,
@@ -183,20 +188,20 @@ class ParameterDraws:
 
     def _moments_of(self, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The declustered mean and variance of each axis."""
-        values, weights = self._axes.of(scores), self._population.weights
+        values, weights = self._axes.of(scores), self.population.weights
         mean = weighted_mean(values, weights)
         return mean, np.maximum(weighted_mean((values - mean) ** 2, weights), 1e-12)
 
     def _histogram_factors(self, generator: np.random.Generator) -> np.ndarray:
         """A random weight for each sample. All variables share it, so their relations are kept."""
-        rows, count = self._population.filled.shape
+        rows, count = self.population.filled.shape
         factors = np.tile(generator.exponential(size=(rows, 1)), count)
         if self._fixed_last:
             factors[:, -1] = 1
         return factors
 
     def _variant(self, model: Model) -> _Variant:
-        population, axes = self._population, self._axes
+        population, axes = self.population, self._axes
         coordinates, known = population.scores.coordinates, ~np.isnan(population.filled)
         shares = np.maximum(
             np.einsum("ij,sjk,ik->is", axes.unmixing, model.sills, axes.unmixing), 0

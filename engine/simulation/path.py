@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from ..core.counting import slices
 from ..core.matrices import matrix_power
 from ..core.progress import Progress
 from ..kernels.keys import NOBODY, pack
-from ..kernels.protocol import Kernels
+from ..kernels.protocol import Kernels, NeighborIndex
 from ..space.grid import Grid
 from .sites import Sites
 
@@ -71,7 +72,7 @@ class Route:
     """The rows of the field in the order of drawing, and where each pass ends.
 
     grid has the cells of the last two passes. cells has each rank's cell on it, or -1, and
-    rows_at each cell's row, or -1.
+    rows_at each cell's row, or -1. is_framed: the earlier passes reach beyond the grid.
     """
 
     rows: np.ndarray
@@ -79,6 +80,7 @@ class Route:
     grid: Grid
     cells: np.ndarray
     rows_at: np.ndarray
+    is_framed: bool = False
 
 
 def random_route(sites: Sites, generator: np.random.Generator, progress: Progress) -> Route:
@@ -104,6 +106,7 @@ class Path:
         progress: Progress,
     ) -> None:
         grid, self.rows, self.cells = route.grid, route.rows, route.cells
+        self._is_framed, self._site_count = route.is_framed, len(positions)
         self._kernels, self._rows = kernels, route.rows_at.reshape(grid.shape)
         ranks = np.full(grid.size + 1, NOBODY, np.int32)  # the last takes those outside
         ranks[self.cells] = np.arange(len(self.cells), dtype=np.int32)
@@ -128,22 +131,41 @@ class Path:
             for start, stop in zip(edges, edges[1:])
         ]
 
-    def ranks_of(self, cells: np.ndarray) -> np.ndarray:
-        return self._ranks.take(cells)
+    @cached_property
+    def ranks_by_row(self) -> np.ndarray:
+        ranks = np.full(self._site_count, NOBODY, np.int32)
+        ranks[self.rows] = np.arange(len(self.rows), dtype=np.int32)
+        return ranks
 
     def add_earlier(self, ranks: np.ndarray, points: np.ndarray, keys: np.ndarray) -> None:
         """Fill the empty neighbor lists of one set of ranks with cells that are drawn before."""
-        tree = next((tree for end, tree in self._trees.items() if ranks[0] < end), None)
+        tree = self._tree_of(ranks)
         if tree is None:
             self._add_cells(ranks, ranks, keys)
         else:
-            barred = np.column_stack([ranks, np.full_like(ranks, NOBODY)])
-            tree.improve(points, keys, barred, ranks[:0], 0)
+            _add_before(tree, ranks, points, keys)
 
-    def add_any(self, ranks: np.ndarray, keys: np.ndarray) -> None:
-        """Add the nearest cells to the neighbors, drawn or not, the cell itself included."""
-        self._add_cells(ranks, np.full(len(keys), NOBODY, np.int32), keys)
+    def add_any(self, ranks: np.ndarray, points: np.ndarray, keys: np.ndarray) -> None:
+        """Add the nearest cells to the neighbors, drawn or not, the cell itself included.
+
+        Only one tile has the cells around a point of a frame, so all give it those up to itself.
+        """
+        tree = self._tree_of(ranks) if self._is_framed else None
+        if tree is None:
+            self._add_cells(ranks, np.full(len(keys), NOBODY, np.int32), keys)
+        else:
+            _add_before(tree, ranks + 1, points, keys)
+
+    def _tree_of(self, ranks: np.ndarray) -> NeighborIndex | None:
+        return next((tree for end, tree in self._trees.items() if ranks[0] < end), None)
 
     def _add_cells(self, ranks: np.ndarray, before: np.ndarray, keys: np.ndarray) -> None:
         cells = self.cells[ranks]
         self._kernels.add_cells(self._ranks, self._rows, cells, before, *self._template, keys)
+
+
+def _add_before(
+    tree: NeighborIndex, before: np.ndarray, points: np.ndarray, keys: np.ndarray
+) -> None:
+    barred = np.column_stack([before, np.full_like(before, NOBODY)])
+    tree.improve(points, keys, barred, before[:0], 0)

@@ -12,7 +12,7 @@ from ..results.record import BLOCKS, RecordedStack
 from ..space.samples import Samples
 from ..space.stack import Stream
 from .job import Simulation
-from .sequential import DEFAULT_SEED, SimulationOptions
+from .options import DEFAULT_SEED, SimulationOptions
 
 
 def simulated_scatter(

@@ -3,53 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
 
 from ..core.compute import Compute, in_parallel
 from ..core.counting import even_slices, pieces_needed, slices
-from ..core.errors import InputError
 from ..core.matrices import mix
 from ..core.progress import Progress
 from ..gaussian.transforms import NormalScores
 from ..kernels.layout import SPARE_ROWS, Step
 from ..kernels.protocol import Kernels
-from ..kriging.search import Search
 from ..kriging.system import System, build_system
-from ..population.modeling import Population
 from ..space.grid import Grid
 from ..space.setting import PLAIN, Setting
+from .frames import Frame
+from .options import SimulationOptions
 from .parameters import ParameterDraws, Parameters
 from .path import Path, random_route
-from .scaffold import Frame, Scaffold
+from .scaffold import Scaffold
 from .sites import place
 from .steps import Stage, Stepper
 
-DEFAULT_SEED = 69069
 _PATH_STREAM, _NOISE_STREAM = 0, 1
 _MOST_LANES = 32  # with more, a field no longer fits the processor's cache
 _RESERVED_SHARE = 0.3  # of the budget, for the host program, writing and passing arrays
 _LAYOUT_BYTES = 40  # for each cell: its position, row, rank and place on the path
-
-
-@dataclass(frozen=True)
-class SimulationOptions:
-    """How many realizations to draw, and how.
-
-    With several paths, realization k (from 0) follows path k modulo paths.
-    """
-
-    realizations: int = 100
-    seed: int = DEFAULT_SEED
-    search: Search = field(default_factory=Search)
-    assign_samples: bool = True
-    paths: int = 1
-
-    def __post_init__(self) -> None:
-        if self.realizations < 1 or self.paths < 1 or self.seed < 0:
-            raise InputError("Realizations and paths must be at least 1, and the seed at least 0.")
 
 
 def most_cells(variables: int, memory: int) -> int:
@@ -78,66 +57,61 @@ class Lanes:
         self._normals = kernels.normals_of(generators)
         self.truncated = np.zeros(len(numbers), dtype=np.int64)
 
-    def _noise(self, step: Step) -> np.ndarray:
-        if self._scaffold is not None:
-            return self._scaffold.noise(self._streams, step)
-        return self._normals.draw(step.spread[..., 0].size)
-
-    def advance(self, stage: Stage, steps: Sequence[Step], progress: Progress) -> None:
+    def advance(self, stage: Stage, order: int, steps: Sequence[Step], progress: Progress) -> None:
+        """order is the stage's place among the stages."""
+        scaffold = self._scaffold
         for step in steps:
             progress.check()
-            noise = self._noise(step)
+            if scaffold is None:
+                noise = self._normals.draw(step.spread[..., 0].size)
+            else:
+                noise = scaffold.noise(self._streams, step, order)
             if stage.limit is None:
                 self._kernels.sweep(self.field, step, noise)
-            else:
-                self.truncated += self._kernels.sweep_bounded(
-                    self.field, step, noise, self._streams, stage.tries
-                )
+                continue
+            labels = step.rows if scaffold is None else scaffold.numbers_of(step.rows)
+            self.truncated += self._kernels.sweep_bounded(
+                self.field, step, noise, self._streams, labels.astype(np.int64), stage.tries
+            )
 
 
 class Simulator:
     """Draws scores that have the model's covariance and means, conditioned on sample scores.
 
-    key is the seed, with what keeps the random numbers of other runs and domains apart.
-    With a frame, the grid is a tile of a larger one; draws are then those of any earlier tile.
+    With a frame, the grid is a tile of a larger one.
     """
 
     def __init__(
         self,
         kernels: Kernels,
-        population: Population,
+        draws: ParameterDraws,
         grid: Grid,
         options: SimulationOptions,
-        key: tuple[int, ...],
         progress: Progress,
-        stages: Sequence[Stage] = (),
         setting: Setting = PLAIN,
         frame: Frame | None = None,
-        draws: ParameterDraws | None = None,
     ) -> None:
+        self.draws, population, stages = draws, draws.population, draws.stages
         scores, model, exhaustive = population.conditioning, population.model, setting.collocated
-        if exhaustive is not None and isinstance(population.transform, NormalScores):
-            exhaustive = population.transform.last_scores(exhaustive)
         self.rejects = any(stage.tries for stage in stages)
         self._count = count = len(scores.names)
         drawn = tuple(range(count if exhaustive is None else count - 1))
         known = tuple(range(len(drawn), count))
         self._stages = stages or [Stage(drawn, known, options.search.strategy)]
         joint = len(self._stages[0].drawn) == count
-        self._kernels, self._options, self._key = kernels, options, key
+        self._kernels, self._options, self._key = kernels, options, draws.key
         self._factorable = joint and bool(scores.sampled.all())
-        self.draws = draws or ParameterDraws(
-            population, key, stages, exhaustive is not None, progress
-        )
         self._scaling = options.search.scaling(model)
-        self._exhaustive = exhaustive
         holding = population.scores if options.assign_samples else None
         self.sites = place(scores, holding, grid, setting, progress)
-        self._scaffold = (
-            None
-            if frame is None
-            else Scaffold(self.sites, holding, frame, self._scaling, options.search.neighbors)
-        )
+        self._scaffold = None if frame is None else Scaffold(self.sites, frame)
+        if exhaustive is not None:
+            exhaustive = exhaustive[grid.active_cells() % len(exhaustive)]
+            if frame and self._scaffold:
+                exhaustive = self._scaffold.joined(exhaustive, np.asarray(frame.setting.collocated))
+            if isinstance(population.transform, NormalScores):
+                exhaustive = population.transform.last_scores(exhaustive)
+        self._exhaustive = exhaustive
         self.sites = self.sites if self._scaffold is None else self._scaffold.sites
         self._trend, self._setting = population.trend, setting
         self._active = grid.active_cells() if self._trend else np.zeros(0, int)
@@ -230,7 +204,7 @@ class Simulator:
             values[:count, :, lane] = system.to_factors(standardized)
             parameters.append(own)
         if self._exhaustive is not None:
-            known = self._exhaustive[sites.rows >= 0] - parameters[0].means[-1]
+            known = self._exhaustive - parameters[0].means[-1]
             values[count:-SPARE_ROWS, -1] = (known / system.mixing[-1, -1])[:, None]
         return Lanes(self._kernels, values, numbers, self._key, system, parameters, self._scaffold)
 
@@ -258,7 +232,9 @@ class Simulator:
                 )
                 if kept is not None:
                     kept[order, part.start] = steps
-                advance = partial(Lanes.advance, stage=stage, steps=steps, progress=share)
+                advance = partial(
+                    Lanes.advance, stage=stage, order=order, steps=steps, progress=share
+                )
                 list(in_parallel(advance, batch, threads, share))
         for lanes in batch:
             settled = sites.settled

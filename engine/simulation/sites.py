@@ -17,7 +17,7 @@ from ..space.setting import PLAIN, Setting
 class Sites:
     """The places that hold a value during a simulation.
 
-    positions: (samples + active cells, 3), from the grid's corner.
+    positions: (samples + active cells, 3), from the corner.
     rows: for each cell of the grid, its row in positions; -1 where it is not active.
     held, holders: samples that were moved to a cell's center, and those cells.
     """
@@ -28,6 +28,7 @@ class Sites:
     rows: np.ndarray
     held: np.ndarray
     holders: np.ndarray
+    corner: np.ndarray
 
     @property
     def settled(self) -> np.ndarray:
@@ -69,4 +70,4 @@ def place(
     if holding is not None:
         held, holders = held_samples(holding, grid, setting)
     positions[held] = positions[rows[holders]]
-    return Sites(grid, samples, positions, rows, held, holders)
+    return Sites(grid, samples, positions, rows, held, holders, corner)

@@ -58,7 +58,6 @@ class Stepper:
         self._wanted = np.array(
             range(system.members) if self._uniform else stage.drawn, dtype=np.int64
         )
-        self._active = sites.grid.active_cells() if stage.known else None
         self._strategy = stage.strategy
         if self._uniform:  # every search then finds the same locations
             self._strategy = "single"
@@ -120,7 +119,7 @@ class Stepper:
             if cells == "earlier":
                 self._path.add_earlier(ranks, points, keys)
             elif cells == "any":
-                self._path.add_any(ranks, keys)
+                self._path.add_any(ranks, points, keys)
             index.improve(points, keys)
             locations = locations_of(keys)
             lists.append((locations, taken, self._known_at(locations, taken, cells, ranks)))
@@ -141,9 +140,8 @@ class Stepper:
             return None
         count = len(self._sampled)
         earlier = np.ones(locations.shape, dtype=bool)
-        if cells == "any" and self._active is not None:
-            theirs = self._path.ranks_of(self._active[np.maximum(locations - count, 0)])
-            earlier = theirs < ranks[:, None]
+        if cells == "any":
+            earlier = self._path.ranks_by_row[locations] < ranks[:, None]
         in_cells = np.isin(taken, self._stage.known) | (
             np.isin(taken, self._stage.drawn) & earlier[:, :, None]
         )

@@ -15,6 +15,7 @@ from ..space.masses import mass_weighting
 from ..space.setting import Setting
 from ..space.spacing import nearest_distance
 from ..space.stack import Piece
+from ..space.strata import Strata
 
 _ACROSS_IN_LAYERS, _MOST_UP = 3, 3
 
@@ -53,17 +54,20 @@ class Division:
         )
 
     def fine_setting(self, setting: Setting, grid: Grid) -> Setting:
-        """Flattened points divide the height of their block's inside part."""
         fine = replace(setting, centered=None, covariates=None)
-        fine = fine.mapped(lambda values: self.repeated(values, grid))
-        fine = replace(
-            fine, covariates=setting.covariates and self._spread(setting.covariates, grid)
+        return replace(
+            fine.mapped(lambda values: self.repeated(values, grid)),
+            covariates=setting.covariates and self._spread(setting.covariates, grid),
+            strata=self.fine_strata(setting),
         )
-        if fine.heights is None or fine.spans is None:
-            return fine
-        shares = np.tile((np.arange(self.up) + 0.5) / self.up - 0.5, grid.levels)
-        offsets = shares.repeat(grid.plane * self.across**2) * fine.spans
-        return replace(fine, heights=fine.heights + offsets, spans=fine.spans / self.up)
+
+    def fine_strata(self, setting: Setting) -> Strata | None:
+        return setting.strata and replace(setting.strata, factors=tuple(self.factors.tolist()))
+
+    def blocks_of(self, points: np.ndarray, grid: Grid) -> np.ndarray:
+        """The cells of a grid that hold some cells of its fine grid."""
+        index = np.unravel_index(points, (self.factors * grid.shape).tolist())
+        return np.ravel_multi_index(tuple(index // self.factors[:, None]), grid.shape)
 
     def _spread(self, covariates: Covariates, grid: Grid) -> Covariates:
         if covariates.within is None:

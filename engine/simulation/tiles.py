@@ -11,6 +11,7 @@ import numpy as np
 
 from ..core.counting import pieces_needed
 from ..space.grid import Grid
+from ..space.setting import Setting
 from ..space.stack import Piece
 from .layout import whole_realizations
 
@@ -50,6 +51,16 @@ class Tile:
         own = None if mask is None else mask[self.cells()]
         return Grid(west, north, whole.dx, whole.dy, columns, rows, bottom, whole.dz, levels, own)
 
+    def setting(self, whole: Setting) -> Setting:
+        """Of its outer box. With strata, that must have all the levels."""
+        cells, zones, strata = self.cells(), whole.zones, whole.strata
+        plan = map(slice, self.outer_low[1:], self.outer_high[1:])
+        return replace(
+            replace(whole, zones=None, centered=None, strata=None).take(cells),
+            zones=zones and zones.take(cells),
+            strata=strata and replace(strata, limits=strata.limits[(slice(None), *plan)]),
+        )
+
     def kept(self, grid: Grid) -> np.ndarray:
         """The active cells of its own grid that are not margin."""
         axes = map(np.arange, self.low - self.outer_low, self.high - self.outer_low)
@@ -57,20 +68,25 @@ class Tile:
         return places if grid.mask is None else places[grid.mask[places]]
 
 
-def tiles_of(grid: Grid, factors: np.ndarray, margin: np.ndarray, tile_points: int) -> list[Tile]:
+def tiles_of(
+    grid: Grid, factors: np.ndarray, margin: np.ndarray, tile_points: int, in_columns: bool = False
+) -> list[Tile]:
     """Those with active cells. factors are the points along each axis of a cell.
 
     They are as near to cubes of points as the grid allows, which leaves the least in margins.
+    in_columns: each has all the levels.
     """
     shape, counts, left = np.array(grid.shape), np.ones(3, int), float(tile_points)
-    for done, axis in enumerate(np.argsort(shape * factors, kind="stable")):
+    axes = np.argsort(shape * factors * [not in_columns, 1, 1], kind="stable")
+    for done, axis in enumerate(axes):
         points = shape[axis] * factors[axis]
-        counts[axis] = np.clip(round(points / left ** (1 / (3 - done))), 1, shape[axis])
+        if axis or not in_columns:
+            counts[axis] = np.clip(round(points / left ** (1 / (3 - done))), 1, shape[axis])
         left /= points / counts[axis]
     edges = [
         np.r_[0 : size : pieces_needed(size, count), size] for size, count in zip(shape, counts)
     ]
-    whole, found = replace(grid, mask=None, fraction=None, zones=None), []
+    whole, found = grid.bare(), []
     for spans in itertools.product(*(list(zip(one, one[1:])) for one in edges)):
         low, high = np.array(spans).T
         if grid.mask is None or grid.mask.reshape(grid.shape)[tuple(map(slice, low, high))].any():

@@ -29,7 +29,7 @@ class Surface:
     def on(self, where: Grid | np.ndarray) -> np.ndarray:
         """At points; or in the cells of a grid, or in its columns if that says as much."""
         if isinstance(where, Grid):
-            where = (where if self.is_solid else where.in_plan()).centers()
+            return (where if self.is_solid else where.in_plan()).each_cell(self.at)
         return self.at(where)
 
 

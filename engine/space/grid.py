@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Callable, cast
 
 import numpy as np
 
@@ -13,12 +14,13 @@ from ..core.counting import slices
 from ..core.errors import InputError
 from ..core.wording import round_number
 from ..tables.units import length_text, sizes_text
-from .windows import Window, brick_numbers, count_in, patches_of
+from .windows import Window, brick_numbers, cells_in, count_in, patches_of
 from .zones import Zones
 
 MOST_CELLS = 2_000_000_000  # cells are numbered with 32-bit integers
 _DEFAULT_CELLS = 40_000
 _SPARSE = 0.6
+_CELLS_AT_ONCE = 1_000_000
 BYTES_PER_CELL = 20  # held for every cell of the box, active or not
 
 
@@ -124,6 +126,15 @@ class Grid:
         x, y, z = self.axes()
         return np.column_stack([x[column], y[row]] + ([] if self.dz is None else [z[level]]))
 
+    def each_cell(self, at: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+        """(..., cells) from a function that gives (..., points), asked a few centers at a time."""
+        found = None
+        for window in self.windows(_CELLS_AT_ONCE):
+            own = at(self.centers(cells_in(window)))
+            found = np.empty((*own.shape[:-1], self.size), own.dtype) if found is None else found
+            found[..., window] = own
+        return cast(np.ndarray, found)
+
     def cells_at(self, coordinates: np.ndarray) -> np.ndarray:
         """The cell that holds each point, or -1. The grid's outer edges count as inside."""
         corner = np.array([self.west, self.north, self.bottom])[: self.dimensions]
@@ -198,8 +209,12 @@ class Grid:
         steps = (np.arange(count) + 0.5) / count - 0.5
         return [np.array([x * self.dx, -y * self.dy]) for y in steps for x in steps]
 
+    def bare(self) -> Grid:
+        """The same box, with nothing for each cell."""
+        return replace(self, mask=None, fraction=None, zones=None)
+
     def in_plan(self) -> Grid:
-        return replace(self, bottom=0.0, dz=None, levels=1, mask=None, fraction=None, zones=None)
+        return replace(self.bare(), bottom=0.0, dz=None, levels=1)
 
     def describe(self) -> str:
         counts = self.shape[::-1][: self.dimensions]

@@ -17,7 +17,7 @@ from ..core.progress import Progress
 from ..core.wording import counted, listed
 from ..population.modeling import Modeling, model_populations
 from ..simulation.job import Simulation
-from ..simulation.sequential import SimulationOptions
+from ..simulation.options import SimulationOptions
 from ..space.grid import Grid, grid_around
 from ..space.samples import Samples
 from ..space.setting import Setting

@@ -16,7 +16,7 @@ from codasim.engine.kriging.search import Search
 from codasim.engine.population.modeling import Modeling, model_populations
 from codasim.engine.simulation import scheduler
 from codasim.engine.simulation.job import Simulation
-from codasim.engine.simulation.sequential import SimulationOptions
+from codasim.engine.simulation.options import SimulationOptions
 from support.cluster import Cluster
 from support.data import drawn_from, tangled_model
 

@@ -11,7 +11,7 @@ from codasim.engine.population.modeling import Modeling
 from codasim.engine.simulation.bound import Bound, choose_bound
 from codasim.engine.simulation.constrained import METHODS, Constraint, constrained_populations
 from codasim.engine.simulation.job import Simulation
-from codasim.engine.simulation.sequential import SimulationOptions
+from codasim.engine.simulation.options import SimulationOptions
 from codasim.engine.space.samples import Samples
 from support.data import drawn_from, exact_posterior, tangled_model
 
@@ -140,7 +140,9 @@ def test_bounded_draws_follow_the_truncated_normal_far_into_the_tail(limit, trie
     turns = np.arange(count, dtype=np.int32)
     step = Step(turns, turns, turns + 1, near, first, 0 * ones, ones)
     noise = np.random.default_rng(0).standard_normal((count, 1), np.float32)
-    truncated = kernels.sweep_bounded(field, step, noise, np.array([7], np.uint64), tries)
+    truncated = kernels.sweep_bounded(
+        field, step, noise, np.array([7], np.uint64), step.rows.astype(np.int64), tries
+    )
     drawn = field[1 : count + 1].ravel().astype(float)
     from scipy.special import log_ndtr
 

@@ -19,8 +19,8 @@ from codasim.engine.core.progress import QUIET
 from codasim.engine.kriging.search import Search
 from codasim.engine.population.modeling import Modeling, model_populations
 from codasim.engine.simulation.job import Simulation
+from codasim.engine.simulation.options import SimulationOptions
 from codasim.engine.simulation.path import multigrid_passes
-from codasim.engine.simulation.sequential import SimulationOptions
 from codasim.engine.space.samples import Samples
 from codasim.engine.space.setting import Setting
 from codasim.engine.space.zones import Zones

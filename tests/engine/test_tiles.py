@@ -8,11 +8,19 @@ import pytest
 from codasim.engine import Compute, Grid, InputError
 from codasim.engine.core.progress import QUIET
 from codasim.engine.covariance.model import Model, Structure
+from codasim.engine.geology.blocks import limited
+from codasim.engine.geology.given import Geology
+from codasim.engine.kriging.search import STRATEGIES, Search
 from codasim.engine.population.modeling import Modeling, model_populations
+from codasim.engine.simulation.bound import Bound
+from codasim.engine.simulation.constrained import METHODS, Constraint, constrained_populations
 from codasim.engine.simulation.job import Simulation
-from codasim.engine.simulation.sequential import SimulationOptions
+from codasim.engine.simulation.options import SimulationOptions
+from codasim.engine.space.covariates import Surface
+from codasim.engine.space.grid import grid_over
 from codasim.engine.space.samples import Samples
 from codasim.engine.space.setting import Setting
+from codasim.engine.space.strata import FLATTENINGS
 from codasim.engine.space.zones import Zones, packed
 from support.data import drawn_from, exact_posterior, simple_model, tangled_model, with_gaps
 
@@ -81,15 +89,114 @@ def test_variograms_across_the_edges_of_tiles_are_those_within_them(grid, model)
 def test_two_tiles_draw_nearly_the_same_on_both_sides_of_their_edge(grid):
     model = model_of("spherical", (60, 60, 60), 0.05)
     job = job_for(model, far_samples(grid), grid, 2, grid.size // 5)
+    assert disagreement(job).max() < 0.01
+
+
+def disagreement(job):
+    """For each variable: between two tiles at their edge, as a share of the step across it."""
     first, second = job.tiles[:2]
     edge, lines = first.high[2], []
     for tile in (first, second):
         low, high = tile.low.copy(), tile.high.copy()
         low[2], high[2] = edge - 1, edge + 1
-        pieces = job.part(replace(tile, low=low, high=high)).pieces([0, 1], Compute(), QUIET)
+        pieces = list(job.part(replace(tile, low=low, high=high)).pieces([0, 1], Compute(), QUIET))
         lines.append(np.array([one.values for one in pieces]))
-    step = np.mean((lines[0][..., ::2] - lines[0][..., 1::2]) ** 2)
-    assert np.mean((lines[0] - lines[1]) ** 2) < 0.01 * step
+    pairs = np.flatnonzero(np.diff(pieces[0].cells) == 1)
+    step = np.mean((lines[0][..., pairs] - lines[0][..., pairs + 1]) ** 2, axis=(0, 2))
+    return np.mean((lines[0] - lines[1]) ** 2, axis=(0, 2)) / step
+
+
+WIDE = Grid(0, 150, 1, 1, 300, 150)
+
+
+def pair_model(reach=40):
+    sill = np.array([[1, 0.7], [0.7, 1]])
+    structures = Structure("nugget", 0.05 * sill), Structure("spherical", 0.95 * sill, (reach,) * 3)
+    return Model(("a", "b"), structures, means=np.zeros(2))
+
+
+@pytest.mark.parametrize("strategy", STRATEGIES)
+def test_a_collocated_raster_with_a_gap_guides_all_tiles_alike(strategy):
+    model, (x, y) = pair_model(), WIDE.centers().T
+    samples = drawn_from(model, 12, (50, 50))
+    samples = replace(samples, coordinates=samples.coordinates + 1e5)
+    raster = values_of(job_for(model, samples, WIDE, 1, 0, options={"seed": 1}))[0, 1].ravel()
+    raster[np.hypot(x - 60, y - 40) < 25] = np.nan
+    job = job_for(
+        model,
+        samples,
+        WIDE.restricted(~np.isnan(raster)),
+        8,
+        8000,
+        setting=Setting(collocated=raster),
+        options={"search": Search(12, strategy=strategy)},
+    )
+    left = values_of(job)[:, 0, 0] - 0.7 * raster.reshape(WIDE.shape[1:])
+    assert (np.isnan(left) == np.isnan(raster.reshape(WIDE.shape[1:]))).all()
+    found = np.nanmean(np.diff(left) ** 2) / 2 / (1 - 0.7**2)
+    # The model has 0.086. A single search is known to miss it: untiled, it gives 0.13.
+    assert 0.082 < found < (0.13 if strategy == "single" else 0.09)
+    assert disagreement(job).max() < 0.01
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_an_inequality_holds_in_tiles_as_it_does_without(method):
+    model, bound = replace(pair_model(20), transform="normal_scores"), Bound(1, 0.3)
+    samples = drawn_from(model, 300, (300, 150))
+    samples = samples.take(~bound.broken(samples.values))
+    how = Modeling(models={None: model}, decluster=False)
+    populations, stages = constrained_populations(samples, Constraint(bound, method), how, QUIET)
+    options = SimulationOptions(6, search=Search(12))
+    job = Simulation(populations, WIDE, options, stages=stages, tile_points=8000)
+    tiled, whole = (values_of(one) for one in (job, replace(job, tile_points=0)))
+    assert (bound.excess(tiled[:, 0], tiled[:, 1]).max() <= 0) == (method != "unconstrained")
+    for statistic in (
+        lambda one: one.std(axis=(0, 2, 3, 4)),
+        lambda one: np.mean(np.diff(one) ** 2, axis=(0, 2, 3, 4)),
+        lambda one: np.std(np.diff(one[:, 1] - one[:, 0])),
+    ):
+        assert statistic(tiled) == pytest.approx(statistic(whole), rel=0.05)
+    assert tiled[:, 1].mean() == pytest.approx(whole[:, 1].mean(), abs=0.05)
+    assert disagreement(job).max() < 0.01
+
+
+@pytest.mark.parametrize(
+    ("kind", "is_block"), [*((one, False) for one in FLATTENINGS[1:]), (FLATTENINGS[1], True)]
+)
+def test_a_folded_seam_that_pinches_out_is_flattened_alike_in_all_tiles(kind, is_block):
+    def floor(points):
+        return 12 + points[:, 0] / 10 + 5 * np.sin(points[:, 1] / 9)
+
+    def roof(points):
+        return floor(points) + np.minimum(points[:, 1] / 2 - 2, 9 + 2 * np.cos(points[:, 0] / 11))
+
+    geology = Geology(Surface("roof", roof), Surface("floor", floor), kind, mean_thickness=9)
+    size = 3 if is_block else 1
+    grid = limited(grid_over((0, 0, 120, 60), size, (0, 42), size), geology, QUIET)
+    places = np.random.default_rng(0).random((40, 3)) * [120, 35, 7] + [0, 25, 0]
+    places[:, 2] += floor(places)
+    places = np.vstack([places, places + np.array([0, 0, 1.2 * is_block + 0.01])])
+    places = places if is_block else places[:40]
+    heights = geology.heights_at(places)
+    samples = Samples(np.c_[places[:, :2], heights], np.sin(heights)[:, None], ("a",))
+    job = job_for(
+        model_of("spherical", (50, 50, 6), 0.05),
+        samples,
+        grid,
+        8,
+        8000 if is_block else 12_000,
+        setting=Setting(strata=geology.strata_of(grid)),
+        block_averages=is_block,
+    )
+    tiled, whole = (values_of(one)[:, 0] for one in (job, replace(job, tile_points=0)))
+    assert len(job.tiles) > 3 and (np.isfinite(tiled).reshape(8, -1) == grid.mask).all()
+    for axis in (1, 2, 3):
+        steps = [np.nanmean(np.diff(one, axis=axis) ** 2) for one in (tiled, whole)]
+        # Untiled, the seam is up to 20% rougher than its model, so tiles may be smoother.
+        assert 0.88 < steps[0] / steps[1] < 1.06
+    is_held = np.ptp(whole, axis=0) == 0
+    assert is_block or (is_held.sum() > 35 and (tiled[:, is_held] == whole[:, is_held]).all())
+    assert disagreement(job).max() < 0.01
 
 
 def test_tiles_follow_the_exact_posterior_and_honor_the_samples():

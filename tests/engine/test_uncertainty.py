@@ -13,7 +13,7 @@ from codasim.engine.covariance.model import Structure, Variation
 from codasim.engine.covariance.modelfile import models_from_document, models_to_document
 from codasim.engine.population.modeling import Modeling, model_populations
 from codasim.engine.simulation.job import Simulation
-from codasim.engine.simulation.sequential import SimulationOptions
+from codasim.engine.simulation.options import SimulationOptions
 from codasim.engine.space.samples import Samples
 from codasim.engine.variography.axes import Axes
 from codasim.engine.variography.likelihood import likeliest_means

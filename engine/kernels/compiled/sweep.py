@@ -42,10 +42,15 @@ def sweep(field: np.ndarray, step: Step, noise: np.ndarray) -> None:
 
 
 def sweep_bounded(
-    field: np.ndarray, step: Step, noise: np.ndarray, streams: np.ndarray, tries: int
+    field: np.ndarray,
+    step: Step,
+    noise: np.ndarray,
+    streams: np.ndarray,
+    labels: np.ndarray,
+    tries: int,
 ) -> np.ndarray:
     truncated = np.zeros(len(streams), dtype=np.int64)
-    _sweep_bounded(field, *_unpacked(step, noise), streams, tries, truncated)
+    _sweep_bounded(field, *_unpacked(step, noise), streams, labels, tries, truncated)
     return truncated
 
 
@@ -156,11 +161,11 @@ def _normal_quantile(p: float) -> float:
 
 
 @helper
-def _uniform(stream: np.uint64, row: int, attempt: int) -> float:
-    return (float(hashed(stream, (row << 20) + attempt) >> np.uint64(12)) + 0.5) / 2.0**52
+def _uniform(stream: np.uint64, label: int, attempt: int) -> float:
+    return (float(hashed(stream, (label << 20) + attempt) >> np.uint64(12)) + 0.5) / 2.0**52
 
 
-@kernel(f"({_STEP}, u8[::1], i8, i8[::1])")
+@kernel(f"({_STEP}, u8[::1], i8[::1], i8, i8[::1])")
 def _sweep_bounded(
     field: np.ndarray,
     turns: np.ndarray,
@@ -174,6 +179,7 @@ def _sweep_bounded(
     spread: np.ndarray,
     noise: np.ndarray,
     streams: np.ndarray,
+    labels: np.ndarray,
     tries: int,
     truncated: np.ndarray,
 ) -> None:
@@ -193,11 +199,11 @@ def _sweep_bounded(
             limit = (field[row, wanted[0], k] - mean) / deviation
             attempt = 1
             while attempt < tries and draw > limit:
-                draw = _normal_quantile(_uniform(streams[k], row, attempt))
+                draw = _normal_quantile(_uniform(streams[k], labels[cell], attempt))
                 attempt += 1
             if tries == 0 or draw > limit:
                 truncated[k] += 1
-                share = _uniform(streams[k], row, tries) if tries else _normal_cdf(draw)
+                share = _uniform(streams[k], labels[cell], tries) if tries else _normal_cdf(draw)
                 if limit > FAR_TAIL:
                     draw = _normal_quantile(min(share * _normal_cdf(limit), 1 - 1e-16))
                 else:

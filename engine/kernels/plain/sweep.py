@@ -42,12 +42,18 @@ def sweep(field: np.ndarray, step: Step, noise: np.ndarray) -> None:
 
 
 def sweep_bounded(
-    field: np.ndarray, step: Step, noise: np.ndarray, streams: np.ndarray, tries: int
+    field: np.ndarray,
+    step: Step,
+    noise: np.ndarray,
+    streams: np.ndarray,
+    labels: np.ndarray,
+    tries: int,
 ) -> np.ndarray:
     """Draw one variable, no higher than the limit that the field holds in its place.
 
     Up to tries draws are rejected before one is taken from the truncated normal; further random
-    numbers come from the (K,) uint64 streams. Returns how often, for each realization, it was.
+    numbers come from the (K,) uint64 streams and the int64 labels of the step's cells. Returns
+    how often, for each realization, it was.
     """
     from scipy.special import ndtr, ndtri
 
@@ -59,12 +65,14 @@ def sweep_bounded(
         draw = noise[step.turns[ready]].astype(float)
         cell, lane = np.nonzero(draw > limit if tries else np.ones(draw.shape, bool))
         for attempt in range(1, tries):
-            draw[cell, lane] = ndtri(_uniform(streams[lane], rows[cell], attempt))
+            draw[cell, lane] = ndtri(_uniform(streams[lane], labels[ready[cell]], attempt))
             again = draw[cell, lane] > limit[cell, lane]
             cell, lane = cell[again], lane[again]
             if not len(cell):
                 break
-        share = _uniform(streams[lane], rows[cell], tries) if tries else ndtr(draw[cell, lane])
+        share = (
+            _uniform(streams[lane], labels[ready[cell]], tries) if tries else ndtr(draw[cell, lane])
+        )
         edge = limit[cell, lane]
         draw[cell, lane] = np.where(
             edge > FAR_TAIL,
@@ -82,9 +90,9 @@ def take_out(rows: np.ndarray, lanes: slice, mixing: np.ndarray, means: np.ndarr
     return np.einsum("ij,kjm->kim", mixing, factors) + means[:, None]
 
 
-def _uniform(streams: np.ndarray, rows: np.ndarray, attempt: int) -> np.ndarray:
-    """A number in (0, 1) for each stream, row and attempt."""
-    counter = (rows.astype(np.uint64) << np.uint64(20)) + np.uint64(attempt)
+def _uniform(streams: np.ndarray, labels: np.ndarray, attempt: int) -> np.ndarray:
+    """A number in (0, 1) for each stream, label and attempt."""
+    counter = (labels.astype(np.uint64) << np.uint64(20)) + np.uint64(attempt)
     return ((hashed(streams, counter) >> np.uint64(12)) + 0.5) / 2.0**52
 
 
