@@ -160,10 +160,9 @@ def test_an_inequality_holds_in_tiles_as_it_does_without(method):
     assert disagreement(job).max() < 0.01
 
 
-@pytest.mark.parametrize(
-    ("kind", "is_block"), [*((one, False) for one in FLATTENINGS[1:]), (FLATTENINGS[1], True)]
-)
-def test_a_folded_seam_that_pinches_out_is_flattened_alike_in_all_tiles(kind, is_block):
+def folded_seam(kind, size):
+    """It pinches out in the south."""
+
     def floor(points):
         return 12 + points[:, 0] / 10 + 5 * np.sin(points[:, 1] / 9)
 
@@ -171,32 +170,53 @@ def test_a_folded_seam_that_pinches_out_is_flattened_alike_in_all_tiles(kind, is
         return floor(points) + np.minimum(points[:, 1] / 2 - 2, 9 + 2 * np.cos(points[:, 0] / 11))
 
     geology = Geology(Surface("roof", roof), Surface("floor", floor), kind, mean_thickness=9)
-    size = 3 if is_block else 1
     grid = limited(grid_over((0, 0, 120, 60), size, (0, 42), size), geology, QUIET)
-    places = np.random.default_rng(0).random((40, 3)) * [120, 35, 7] + [0, 25, 0]
-    places[:, 2] += floor(places)
-    places = np.vstack([places, places + np.array([0, 0, 1.2 * is_block + 0.01])])
-    places = places if is_block else places[:40]
-    heights = geology.heights_at(places)
-    samples = Samples(np.c_[places[:, :2], heights], np.sin(heights)[:, None], ("a",))
-    job = job_for(
-        model_of("spherical", (50, 50, 6), 0.05),
-        samples,
-        grid,
-        8,
-        8000 if is_block else 12_000,
-        setting=Setting(strata=geology.strata_of(grid)),
-        block_averages=is_block,
-    )
-    tiled, whole = (values_of(one)[:, 0] for one in (job, replace(job, tile_points=0)))
-    assert len(job.tiles) > 3 and (np.isfinite(tiled).reshape(8, -1) == grid.mask).all()
-    for axis in (1, 2, 3):
-        steps = [np.nanmean(np.diff(one, axis=axis) ** 2) for one in (tiled, whole)]
-        # Untiled, the seam is up to 20% rougher than its model, so tiles may be smoother.
-        assert 0.88 < steps[0] / steps[1] < 1.06
-    is_held = np.ptp(whole, axis=0) == 0
-    assert is_block or (is_held.sum() > 35 and (tiled[:, is_held] == whole[:, is_held]).all())
+    return geology, grid, Setting(strata=geology.strata_of(grid))
+
+
+def model_steps(job, cells, step):
+    """The mean squared difference that the seam's model gives between cells and a step on."""
+    division, grid = job.division, job.grid
+    fine = division.fine_grid(grid.bare())
+    points = np.argsort(division.blocks_of(np.arange(fine.size), grid)).reshape(grid.size, -1)
+    both = np.hstack([points[cells], points[cells + step]]).ravel()
+    places = np.c_[
+        fine.centers(both)[:, :2] / 50, division.fine_strata(job.setting).at(both)[0] / 6
+    ]
+    places = places.reshape(len(cells), -1, 3)
+    lags = np.minimum(np.linalg.norm(places[:, None] - places[:, :, None], axis=3), 1)
+    signs = np.repeat([1, -1], division.points) / division.points
+    return np.mean(-(0.05 * (lags > 0) + 0.95 * (1.5 * lags - 0.5 * lags**3)) @ signs @ signs)
+
+
+@pytest.mark.parametrize(
+    ("kind", "size"), [*((one, 1) for one in FLATTENINGS[1:]), (FLATTENINGS[1], 3)]
+)
+def test_a_folded_seam_is_flattened_alike_in_all_tiles(kind, size):
+    (_, grid, setting), samples = folded_seam(kind, size), far_samples(BLOCKS)
+    samples.coordinates[1::2] = samples.coordinates[::2] + 0.7  # so that blocks have levels
+    model = model_of("spherical", (50, 50, 6), 0.05)
+    job = job_for(model, samples, grid, 24, 8000, setting=setting, block_averages=size > 1)
+    values = values_of(job).reshape(24, -1)
+    assert len(job.tiles) > 3 and (np.isfinite(values) == grid.mask).all()
+    for axis, step in enumerate((grid.plane, grid.columns, 1)):
+        cells = np.flatnonzero(grid.mask[:-step] & grid.mask[step:])
+        cells = cells[np.unravel_index(cells, grid.shape)[axis] < grid.shape[axis] - 1]
+        found = np.mean((values[:, cells] - values[:, cells + step]) ** 2)
+        # Neighbors are sought by level, which is only near their flattened height.
+        assert found == pytest.approx(model_steps(job, cells, step), rel=0.2)
     assert disagreement(job).max() < 0.01
+
+
+def test_flattened_tiles_honor_the_samples_in_their_true_blocks():
+    (geology, grid, setting), generator = folded_seam(FLATTENINGS[1], 2), np.random.default_rng(0)
+    cells = generator.choice(np.flatnonzero(grid.fraction == 1), 40, replace=False)
+    places = grid.centers(cells) + generator.uniform(-0.1, 0.1, (40, 3))
+    places[:, 2] = geology.heights_at(places)
+    samples = Samples(places, generator.normal(size=(40, 1)), ("a",))
+    job = job_for(model_of("spherical", (50, 50, 6), 0.05), samples, grid, 2, 1500, setting=setting)
+    assert len(job.tiles) > 3
+    assert values_of(job).reshape(2, -1)[1, cells] == pytest.approx(samples.values[:, 0], abs=1e-6)
 
 
 def test_tiles_follow_the_exact_posterior_and_honor_the_samples():
