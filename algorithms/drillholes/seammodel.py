@@ -12,7 +12,7 @@ from ...engine.drillholes.seam import SURFACES, kriged_surface, seam_surfaces, s
 from ...engine.drillholes.seamtable import ORDER_FIELD, SEAM_FIELD
 from ...engine.estimation.scores import KrigingOptions
 from ...engine.simulation.job import Simulation
-from ...engine.space.grid import Grid
+from ...engine.space.grid import Grid, require_memory
 from ...engine.space.stack import ESTIMATE, Band, bands_of, stream_of
 from ...engine.tables.units import length_name
 from ...engine.validation.supervision import supervised
@@ -24,13 +24,14 @@ from ..framework.run import Run
 from ..inputs import grids, options, sample_parameters, samples
 from ..inputs.intercepts import field_parameters, surface_fields
 from ..inputs.polygons import outlines
-from ..inputs.rasters import open_surface, values_at
+from ..inputs.rasters import surface_from
 from ..inputs.terrain import question_terrain
 from ..outputs.ledger import ledger_output, write_ledger
 from ..outputs.rasters import Output, write_stream
 from ..outputs.reports import write_report
 from ..outputs.vectors import write_layer
 
+_BYTES_PER_CELL = 200  # its maps are held whole
 _OUTPUTS = dict(zip(("OUTPUT", "ROOF", "FLOOR", "OVERBURDEN", "STRIP_RATIO"), SURFACES))
 
 
@@ -104,6 +105,7 @@ class SeamModel(Algorithm):
         grid = grids.read_grid(
             run, layer, 1, how.realizations if run.destination("SIMULATED") else 0
         )
+        require_memory(grid, _BYTES_PER_CELL, run.compute.memory)
         single = [
             data.with_values(data.values[:, [index]], [name]) for index, name in enumerate(names)
         ]
@@ -119,9 +121,7 @@ class SeamModel(Algorithm):
             for index, one in enumerate(single)
         ]
         terrain = (
-            values_at(run, open_surface(run, "TERRAIN"), grid.centers(), crs, smooth=True)
-            if has_terrain
-            else maps[2]
+            surface_from(run, "TERRAIN", crs, smooth=True).on(grid) if has_terrain else maps[2]
         )
         if (np.isnan(terrain) & ~np.isnan(maps[1])).any():
             progress.warn(

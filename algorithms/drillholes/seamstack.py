@@ -12,10 +12,10 @@ from ...engine.drillholes.seamtable import ORDER_FIELD
 from ...engine.estimation.scores import KrigingOptions
 from ...engine.results.seams import seam_named
 from ...engine.seams.layers import Picks, picks_of, without_weathered
-from ...engine.seams.stack import SURFACES, Cover, SeamStack, strip_ratios
-from ...engine.space.grid import Grid
+from ...engine.seams.stack import SURFACES, Cover, SeamStack, bytes_per_cell, strip_ratios
+from ...engine.space.grid import Grid, require_memory
 from ...engine.space.masses import possible_density
-from ...engine.space.stack import ESTIMATE, ArrayStack, bands_of, stream_of
+from ...engine.space.stack import ESTIMATE, ArrayStack, Stream, bands_of
 from ...engine.tables.names import guess_column
 from ...reports.seams import stack_report
 from ..base import Algorithm
@@ -25,7 +25,7 @@ from ..framework.run import Run
 from ..inputs import grids, options, sample_parameters, samples
 from ..inputs.intercepts import field_parameters, seam_field_parameter, surface_fields
 from ..inputs.polygons import zero_line
-from ..inputs.rasters import open_surface, values_at
+from ..inputs.rasters import surface_from
 from ..inputs.samples import SampleLayer
 from ..inputs.terrain import question_terrain
 from ..outputs.ledger import ledger_output, write_ledger
@@ -99,6 +99,7 @@ class SeamStackAlgorithm(Algorithm):
         how = options.read_simulation_options(run, layer.samples)
         count = len(SURFACES) * len(picks.seams) + 1
         grid = grids.read_grid(run, layer, count, how.realizations if is_simulated else 0)
+        require_memory(grid, bytes_per_cell(len(picks.seams)), run.compute.memory)
         kriging, share = KrigingOptions(search=how.search), 0.4 if is_simulated else 0.9
         cover = _cover(run, layer, grid, kriging)
         tops = ArrayStack(grid, bands_of(["top"], ["value"]), cover.top).at_points(
@@ -115,20 +116,19 @@ class SeamStackAlgorithm(Algorithm):
             run.compute,
             progress.span(0, share),
         )
-        surfaces, run.record.seams = model.surfaces(cover), tuple(picks.seams)
-        if not np.nansum(surfaces[: -1 : len(SURFACES)]):
+        run.record.seams, thickness = tuple(picks.seams), slice(0, -1, len(SURFACES))
+        if not any(np.nansum(one.values[thickness]) for one in model.estimated(cover).pieces):
             raise InputError(
                 "No coal is left below the terrain and the base of weathering. Both must be "
                 "elevations, in the unit of the coordinates."
             )
         _write_subcrop(run, model, cover, crs)
-        stream = stream_of(grid, bands_of(model.variables, [ESTIMATE]), surfaces)
-        (stack,) = write_stream(run, stream, crs, Output("OUTPUT", needed=True))
+        (stack,) = write_stream(run, model.estimated(cover), crs, Output("OUTPUT", needed=True))
         if is_simulated:
             uncertain = run.choice("PARAMETER_UNCERTAINTY", (True, False))
             stream = model.simulated(cover, how, uncertain, run.record, progress.span(share, 0.9))
             write_stream(run, stream, crs, Output("SIMULATED", shown=False))
-        ratios = _write_ratios(run, model, surfaces, crs)
+        ratios = _write_ratios(run, model, cover, crs)
         if run.destination("REPORT"):
             write_report(run, stack_report(stack, ratios[0], picks, progress))
 
@@ -154,7 +154,7 @@ def _reference(run: Run, picks: Picks) -> int:
 
 def _cover(run: Run, layer: SampleLayer, grid: Grid, kriging: KrigingOptions) -> Cover:
     def raster(name: str) -> np.ndarray:
-        found = values_at(run, open_surface(run, name), grid.centers(), layer.crs, smooth=True)
+        found = surface_from(run, name, layer.crs, smooth=True).on(grid)
         gaps = int(np.isnan(found[grid.active_cells()]).sum())
         if gaps == grid.active_count:
             raise InputError(
@@ -186,7 +186,8 @@ def _write_subcrop(
     run: Run, model: SeamStack, cover: Cover, crs: QgsCoordinateReferenceSystem
 ) -> None:
     lines = {}
-    for seam, roof, floor in zip(model.seams, *model.uncut()):
+    for index, seam in enumerate(model.seams):
+        roof, floor = model.uncut(index)
         whole, left = (
             np.nansum(np.minimum(roof, top) - np.minimum(floor, top)) for top in (np.inf, cover.top)
         )
@@ -207,7 +208,7 @@ def _write_subcrop(
 
 
 def _write_ratios(
-    run: Run, model: SeamStack, surfaces: np.ndarray, crs: QgsCoordinateReferenceSystem
+    run: Run, model: SeamStack, cover: Cover, crs: QgsCoordinateReferenceSystem
 ) -> list[StoredStack]:
     output = Output("STRIP_RATIO", needed=bool(run.destination("REPORT")), shown=False)
     if not run.number("DENSITY") and (output.needed or run.destination(output.name)):
@@ -215,6 +216,8 @@ def _write_ratios(
     density = possible_density(run.number("DENSITY") or _USUAL_DENSITY)
     run.record.seams, run.record.labels = (), dict.fromkeys(model.seams, "m³/t")
     bands = bands_of(model.seams, [ESTIMATE])
-    return write_stream(
-        run, stream_of(model.grid, bands, strip_ratios(surfaces, density)), crs, output
+    pieces = (
+        replace(one, values=strip_ratios(one.values, density))
+        for one in model.estimated(cover).pieces
     )
+    return write_stream(run, Stream(model.grid, bands, pieces), crs, output)

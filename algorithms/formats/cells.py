@@ -10,15 +10,20 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...engine.core.counting import slices
 from ...engine.core.errors import InputError
 from ...engine.results.companions import Shifted, lines_up
 from ...engine.results.domainmaps import FRACTION, cell_columns
 from ...engine.space.grid import Grid
+from ...engine.space.percell import PerCell, changed
 from ...engine.space.stack import ArrayStack, Band, bands_of
+from ...engine.space.windows import count_in
 from ...engine.space.zones import DOMAIN, Zones
 
 _GRID_KEYS = ("west", "north", "dx", "dy", "columns", "rows", "bottom", "dz", "levels")
 CELL_TYPES: dict[str, type] = {DOMAIN: np.int16}
+
+_BITS_AT_ONCE = 8_000_000
 
 
 def grid_spec(grid: Grid) -> dict[str, object]:
@@ -42,13 +47,12 @@ def domain_metadata(grid: Grid, bands: Sequence[Band]) -> dict[str, str]:
 
 
 def with_cells(grid: Grid, columns: Mapping[str, np.ndarray], metadata: Mapping[str, str]) -> Grid:
-    """The reverse of cell_columns and domain_metadata. It takes over the gapless columns."""
+    """The reverse of cell_columns and domain_metadata. The columns have no gaps."""
     zones = None
     if DOMAIN in columns:
         stored = json.loads(metadata.get("DRAWN_DOMAINS", "{}"))
         drawn = {int(key): list(map(base64.b64decode, runs)) for key, runs in stored.items()}
-        codes = columns[DOMAIN].astype(np.int16, copy=False)
-        codes -= 1
+        codes = changed(columns[DOMAIN], lambda numbers: numbers.astype(np.int16) - 1)
         zones = Zones(json.loads(metadata["DOMAINS"]), codes, drawn=drawn)
     return replace(grid, fraction=columns.get(FRACTION), zones=zones)
 
@@ -85,3 +89,28 @@ def map_cells(grid: Grid, metadata: Mapping[str, str]) -> tuple[Grid, str]:
         "DRAWN_DOMAINS" in metadata
     )
     return with_cells(grid, clipped, {"DOMAINS": metadata.get("DOMAINS", "")}), lost
+
+
+def mask_text(mask: np.ndarray) -> str:
+    packer = zlib.compressobj()
+    runs = (np.packbits(mask[one]).tobytes() for one in slices(len(mask), _BITS_AT_ONCE))
+    return _text(b"".join(map(packer.compress, runs)) + packer.flush())
+
+
+def mask_from(text: str, grid: Grid) -> np.ndarray | None:
+    """None if it is damaged."""
+    try:
+        rest, unpacker, mask = (
+            base64.b64decode(text),
+            zlib.decompressobj(),
+            PerCell(grid.size, bool),
+        )
+        for run in slices(grid.size, _BITS_AT_ONCE):
+            bits = np.frombuffer(unpacker.decompress(rest, _BITS_AT_ONCE // 8), np.uint8)
+            rest, marks = unpacker.unconsumed_tail, np.unpackbits(bits)[: count_in(run)]
+            if len(marks) < count_in(run):
+                return None
+            mask[run] = marks.view(bool)
+    except (ValueError, zlib.error):
+        return None
+    return mask.gathered()

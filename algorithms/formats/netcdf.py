@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import base64
 import json
 import os
 import re
-import zlib
+from collections import deque
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -17,12 +16,13 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsRasterLayer
 
 from ...engine.core.errors import CodasimError, InputError
 from ...engine.space.grid import Grid
+from ...engine.space.percell import gathered
 from ...engine.space.stack import EVERYWHERE
 from ...engine.space.windows import Window
 from ..framework.files import require_code_page
 from .benches import bench_copy, copied_from
 from .boxes import Boxes
-from .cells import CELL_TYPES, with_cells
+from .cells import CELL_TYPES, mask_from, with_cells
 from .gdal_calls import gdal_errors, suppressed_gdal_messages
 from .netcdf_arrays import Arrays, attributes_of, floats_of, is_empty_outside
 from .stored import Absence, StoredStack
@@ -35,6 +35,8 @@ FILLED = "FILLED"
 MOST_SHOWN = 32768
 _SPELLINGS = 8
 _CELLS_AT_ONCE = 1_000_000
+#: Of files that had no values outside their mask. Finding that out takes a pass over their box.
+_UNEDITED: deque[tuple[str, int, int]] = deque(maxlen=1000)
 _SEARCHED_BYTES = 1_000_000
 _ONE_ARRAY = re.compile(r'NETCDF:"?(.+?)"?:([^:"]+)', re.IGNORECASE)
 
@@ -104,12 +106,10 @@ def first_layer(path: str) -> QgsRasterLayer:
     return layer
 
 
-def _unpacked(text: str, grid: Grid) -> np.ndarray | None:
-    try:
-        bits = np.frombuffer(zlib.decompress(base64.b64decode(text)), np.uint8)
-    except (ValueError, zlib.error):
-        return None
-    return np.unpackbits(bits, count=grid.size).view(bool)
+def _state(path: str, metadata: Mapping[str, str]) -> tuple[str, int, int]:
+    """What changes when the file does, but not when it is moved into place."""
+    status = Path(path).stat()
+    return metadata.get(STAMP, ""), status.st_size, status.st_mtime_ns
 
 
 class BlockStack(StoredStack):
@@ -128,11 +128,13 @@ class BlockStack(StoredStack):
             first = self._places[bands[0]]
             chunk = first[0].GetBlockSize()[-3:]
             self._boxes = Boxes(grid, [size or whole for size, whole in zip(chunk, grid.shape)])
-            mask = _unpacked(metadata[FILLED], grid) if FILLED in metadata else None
+            mask = mask_from(metadata[FILLED], grid) if FILLED in metadata else None
+            state = _state(path, metadata)
             if mask is not None and (
-                is_fresh or is_empty_outside(*first, mask.reshape(grid.shape))
+                is_fresh or state in _UNEDITED or is_empty_outside(*first, replace(grid, mask=mask))
             ):
                 grid = replace(grid, mask=mask)
+                _UNEDITED.append(state)
             columns = {
                 name: self._column(arrays.of_cells(array), grid, CELL_TYPES.get(name, np.float32))
                 for name, array in json.loads(metadata.get("CELLS", "{}")).items()
@@ -142,11 +144,10 @@ class BlockStack(StoredStack):
         super().__init__(str(Path(path)), with_cells(grid, columns, metadata), bands, metadata, crs)
 
     def _column(self, array: gdal.MDArray, grid: Grid, kind: type) -> np.ndarray:
-        """Zero for blocks without values, and the memory of those is not touched."""
-        column: np.ndarray = np.zeros(grid.size, kind)
-        for window in grid.patches(_CELLS_AT_ONCE):
-            column[window] = np.nan_to_num(self._floats(array, [], window))
-        return column
+        """Zero for blocks without values."""
+        windows = grid.patches(_CELLS_AT_ONCE)
+        pieces = ((one, np.nan_to_num(self._floats(array, [], one))) for one in windows)
+        return gathered(grid.size, kind, pieces)
 
     def _floats(self, array: gdal.MDArray, index: list[int], cells: Window) -> np.ndarray:
         boxes, places = self._boxes.of(cells)

@@ -16,7 +16,7 @@ from ...engine.core.counting import pieces_needed, slices
 from ...engine.core.errors import InputError
 from ...engine.space.grid import Grid
 from ...engine.space.stack import Band
-from ...engine.space.windows import BRICK
+from ...engine.space.windows import BRICK, count_in
 from .boxes import Box
 
 _SCANNED_CELLS = 250_000
@@ -38,14 +38,16 @@ def floats_of(array: gdal.MDArray, index: list[int], box: Box) -> bytes:
     )
 
 
-def is_empty_outside(array: gdal.MDArray, index: list[int], mask: np.ndarray) -> bool:
+def is_empty_outside(array: gdal.MDArray, index: list[int], grid: Grid) -> bool:
     """Another program may have given values to blocks that had none."""
-    levels, rows, columns = mask.shape
+    levels, rows, columns = grid.shape
     lines = BRICK[1] * pieces_needed(_SCANNED_CELLS, BRICK[0] * BRICK[1] * columns)
     for up, down in itertools.product(slices(levels, BRICK[0]), slices(rows, lines)):
-        own = mask[up, down]
-        content = floats_of(array, index, ([up.start, down.start, 0], list(own.shape)))
-        if not (np.isnan(np.frombuffer(content, np.float32)).reshape(own.shape) | own).all():
+        box = [up.start, down.start, 0], [count_in(up), count_in(down), columns]
+        values = np.frombuffer(floats_of(array, index, box), np.float32)
+        level, place = np.divmod(np.flatnonzero(~np.isnan(values)), count_in(down) * columns)
+        cells = (up.start + level) * grid.plane + down.start * columns + place
+        if len(grid.active_in(cells)) < len(cells):
             return False
     return True
 

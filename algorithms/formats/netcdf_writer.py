@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import base64
 import json
 import uuid
-import zlib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -19,12 +17,12 @@ from ...engine.results.domainmaps import cell_columns
 from ...engine.results.record import Record
 from ...engine.space.grid import Grid
 from ...engine.space.stack import Band
-from ...engine.space.windows import Window, occupied
+from ...engine.space.windows import Window
 from ...engine.tables.names import plain_name
 from ..framework.files import DISK_REMEDY, require_code_page
 from ..framework.staging import final_path
 from .boxes import Boxes
-from .cells import domain_metadata, grid_spec
+from .cells import domain_metadata, grid_spec, mask_text
 from .gdal_calls import gdal_errors, needs_wkt2, wkt_of
 from .metadata import metadata_of
 from .netcdf import FILLED, STAMP
@@ -58,7 +56,7 @@ def _chunking(grid: Grid, tile: Sequence[int]) -> tuple[list[int], bool]:
         rows = pieces_needed(grid.rows, pieces_needed(grid.rows, most))  # the last is stored whole
         return [1, *(tile or (rows, grid.columns))], False
     for chunk in (list(map(min, one, grid.shape)) for one in _SPARSE_CHUNKS):
-        stored = occupied(grid.mask.reshape(grid.shape), chunk).sum() * np.prod(chunk)
+        stored = grid.occupied(chunk).sum() * np.prod(chunk)
         if stored <= _MOST_PADDING * grid.active_count:
             return chunk, False
     return list(map(min, _SPARSE_CHUNKS[0], grid.shape)), True
@@ -183,8 +181,7 @@ class NetCdfWriter:
         with gdal_errors(self._what, DISK_REMEDY):
             _describe(self._dataset.GetRootGroup(), metadata_of(record, self._grid))
             if self._filled is not None:
-                bits = zlib.compress(np.packbits(self._filled).tobytes())
-                _describe(self._dataset.GetRootGroup(), {FILLED: base64.b64encode(bits).decode()})
+                _describe(self._dataset.GetRootGroup(), {FILLED: mask_text(self._filled)})
             for name, array in self._grades.items():
                 _describe(array, {"units": record.grade_units.stored(name)})
 

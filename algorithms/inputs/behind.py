@@ -64,7 +64,7 @@ def _with_domains(run: Run, layer: SampleLayer, data: Samples, stack: StoredStac
     if zones is not None and layer.features.has(field):
         codes = zones.codes_of(np.array(layer.features.texts(field))[layer.first_rows])
         data = replace(data, domains=np.array([*zones.names, ""])[codes])
-        is_used = np.isin(codes, zones.codes[zones.codes >= 0])
+        is_used = np.isin(codes, zones.numbers(zones.mapped))
     elif has_solids(run):
         geology = read_geology(run, stack.crs)
         solids, names = geology.solid_at(data.coordinates), [one.name for one in geology.solids]

@@ -13,7 +13,7 @@ from ...engine.core.errors import InputError
 from ...engine.core.wording import counted
 from ...engine.geology.given import DomainMap
 from ...engine.population.domains import FEWEST_IN_DOMAIN
-from ...engine.space.grid import Grid
+from ...engine.space.grid import Grid, require_memory
 from ...engine.space.samples import Samples
 from ...engine.space.zones import DOMAIN, Zones, zones_from_values, zones_of
 from ..framework import parameters as p
@@ -102,7 +102,12 @@ def _from_raster(
 ) -> Zones:
     """A map of domains that we wrote knows their names."""
     stack = open_surface(run, "DOMAIN_RASTER")
-    values, own = surface_of(run, stack, crs).on(where), stack.grid.zones
+    surface = surface_of(run, stack, crs)
+    if isinstance(where, Grid):  # sorting the values takes several copies
+        require_memory(
+            where, 3 * surface.bytes_on(where), run.compute.memory, " with the domain raster"
+        )
+    values, own = surface.on(where), stack.grid.zones
     if own is None or stack.variables[0] != DOMAIN:
         return zones_from_values(values, spellings)
     return zones_of(own.names, np.nan_to_num(values).astype(int) - 1, spellings)
@@ -150,7 +155,9 @@ def collocated_on(
     """The grid without the cells that the secondary raster lacks, and its values."""
     if not run.given("COLLOCATED"):
         return grid, None
-    values = surface_from(run, "COLLOCATED", crs).on(grid)
+    surface = surface_from(run, "COLLOCATED", crs)
+    require_memory(grid, surface.bytes_on(grid), run.compute.memory, " with the secondary raster")
+    values = surface.on(grid)
     known = grid.restricted(~np.isnan(values))
     if known.active_count < grid.active_count:
         lost = counted(grid.active_count - known.active_count, "cell")

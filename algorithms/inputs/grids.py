@@ -18,15 +18,14 @@ from ...engine.geology.blocks import block_model, bounds_of_solids, limited
 from ...engine.geology.settings import grid_setting
 from ...engine.planning.drilling import bounded_area, drilled_area
 from ...engine.simulation.options import SimulationOptions
-from ...engine.simulation.sequential import most_cells
 from ...engine.space.coverage import footprint, near_samples
 from ...engine.space.grid import (
-    BYTES_PER_CELL,
-    MOST_CELLS,
     Grid,
     grid_around,
     grid_over,
+    most_cells_in,
     refuse_oversize,
+    require_memory,
 )
 from ...engine.space.setting import Setting
 from ..formats.geotiff import MOST_BANDS
@@ -72,7 +71,9 @@ def map_parameters() -> list[p.Parameter]:
     ]
 
 
-#: Parameters that put a value into every cell of the box.
+#: Held for each cell of a map with limits, domains or rasters; and each column of a block model.
+_MAP_BYTES, _COLUMN_BYTES = 20, 80
+_LIMITS = ("BOUNDARY", "MAX_DISTANCE", "TOP", "BOTTOM", "SOLIDS", "MORE_SOLIDS")
 _OF_EACH_CELL = ("DOMAIN", "COLLOCATED", "COVARIATES", "CLASS_COVARIATES")
 
 
@@ -124,13 +125,8 @@ def wants_blocks(run: Run) -> bool:
     return bool(run.number("BLOCK_HEIGHT"))
 
 
-def read_grid(
-    run: Run, layer: SampleLayer, variables: int, realizations: int = 0, in_tiles: bool = False
-) -> Grid:
-    """A grid that is known to fit the memory, the file format and the disk.
-
-    in_tiles is for a simulation that can cut it into tiles, and checks its own memory.
-    """
+def read_grid(run: Run, layer: SampleLayer, variables: int, realizations: int = 0) -> Grid:
+    """A grid that is known to fit the memory, the file format and the disk."""
     coordinates, crs, geology = layer.samples.coordinates, layer.crs, layer.geology
     outline = (
         [shape for _, shape in read_shapes(run, "BOUNDARY", crs)] if run.given("BOUNDARY") else []
@@ -140,22 +136,17 @@ def read_grid(
         bounds = bounds_of_solids(geology, size)
     grid = grid_around(coordinates, size) if bounds is None else grid_over(bounds, size)
     grid = replace(grid, meters=run.record.meters)
-    require_room(run, grid, variables, realizations, in_tiles)
+    require_room(run, grid, variables, realizations)
     keep = burn(outline, [0] * len(outline), grid) == 0 if outline else None
     if wants_blocks(run):
         elevations = run.number("Z_MIN"), run.number("Z_MAX")
         grid = block_model(
             replace(grid, mask=keep), geology, coordinates, run.real("BLOCK_HEIGHT"), elevations
         )
-        require_room(run, grid, variables, realizations, in_tiles)
+        require_room(run, grid, variables, realizations)
     grid = limited(grid if keep is None else grid.restricted(keep), geology, run.progress)
     grid = near_samples(grid, coordinates, run.number("MAX_DISTANCE"), run.progress)
     question_air(grid, layer, geology, run.progress)
-    if realizations and not in_tiles:
-        fitting = most_cells(variables, run.compute.memory) * grid.size / grid.active_count
-        refuse_oversize(
-            grid, fitting, "too many for the memory budget", ", or raise the budget in the settings"
-        )
     run.record.footprint = footprint(grid, coordinates)
     return grid
 
@@ -209,9 +200,7 @@ def _bounds(
     return box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum()
 
 
-def require_room(
-    run: Run, grid: Grid, variables: int, realizations: int, in_tiles: bool = False
-) -> None:
+def require_room(run: Run, grid: Grid, variables: int, realizations: int) -> None:
     bands = variables * max(realizations, 2)
     if not wants_blocks(run) and bands > MOST_BANDS:
         raise InputError(
@@ -222,25 +211,18 @@ def require_room(
     destination = run.destination("OUTPUT") if run.offers("OUTPUT") else ""
     folder = next((one for one in Path(destination).absolute().parents if one.is_dir()), Path())
     free, each = shutil.disk_usage(folder).free, 4 * (bands + 7 * variables + realizations)
-    limits = ("BOUNDARY", "MAX_DISTANCE", "TOP", "BOTTOM", "SOLIDS", "MORE_SOLIDS")
-    is_limited, memory = any(map(run.given, limits)), run.compute.memory
-    in_memory = min(MOST_CELLS, memory // BYTES_PER_CELL)
-    if realizations and not is_limited:
-        is_plain = in_tiles and not any(map(run.given, _OF_EACH_CELL))
-        whole = in_memory if in_tiles else min(MOST_CELLS, most_cells(variables, memory))
-        in_memory = MOST_CELLS if is_plain else whole
+    is_limited, memory = any(map(run.given, _LIMITS)), run.compute.memory
     if is_limited and wants_blocks(run):  # only blocks with values take room; writing checks it
         each = 4
-    if free / each < in_memory:
+    held: float = _MAP_BYTES * (is_limited or any(map(run.given, _OF_EACH_CELL)))
+    held = _COLUMN_BYTES / grid.levels if wants_blocks(run) else held
+    if free / each < most_cells_in(memory, held):
         need = (
             f"needing {figure(each * grid.size / GIGABYTE, 3)} GB where "
             f"{figure(free / GIGABYTE, 3)} GB of disk are free"
         )
         refuse_oversize(grid, free / each, need, ", fewer realizations or another disk")
-    if in_memory == MOST_CELLS:
-        refuse_oversize(grid, MOST_CELLS, "more than can be numbered")
-    reason = f"too many for the memory budget of {memory / GIGABYTE:g} GB"
-    refuse_oversize(grid, in_memory, reason, ", or raise the budget in the settings")
+    require_memory(grid, held, memory)
 
 
 def read_area(run: Run, layer: SampleLayer) -> Grid:

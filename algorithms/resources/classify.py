@@ -4,11 +4,13 @@ import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
 
 from ...engine.composition.preparation import REST
+from ...engine.core.counting import slices
 from ...engine.core.errors import InputError
 from ...engine.core.wording import counted, figure, listed
 from ...engine.kernels.switch import load_kernels
 from ...engine.resources import classification as rules
 from ...engine.space.grid import Grid
+from ...engine.space.percell import gathered
 from ...engine.space.samples import Samples
 from ...engine.space.stack import Piece, Stream, bands_of
 from ...engine.tables.units import length_text
@@ -143,7 +145,7 @@ class Classify(Algorithm):
         said: list[str] = []
         grid, classes = (
             stack.grid.restricted(present),
-            np.full(stack.grid.size, rules.INFERRED, np.int8),
+            gathered(stack.grid.size, np.int8, (), rules.INFERRED),
         )
         if run.given("SAMPLES"):
             holes = _informing(run, stack)
@@ -151,10 +153,10 @@ class Classify(Algorithm):
             width = float(f"{rules.hole_spacing(holes):.2g}") if width is None else width
         if method == _PRECISION:
             precise = _by_precision(run, stack, said)
-            classes = np.where(classes == rules.UNCLASSIFIED, classes, precise)
+            classes = precise * (classes != rules.UNCLASSIFIED)  # which is 0
         if width:
             smooth = rules.without_islands(classes, grid, width, run.progress.span(0.9, 0.95))
-            share, classes = (smooth != classes)[present].mean(), smooth
+            share, classes = ((smooth != classes) & present).sum() / present.sum(), smooth
             said.append(
                 f"Patches smaller than a square of {length_text(width, grid.meters)} joined their "
                 f"surroundings, which changed {share:.1%} of the cells."
@@ -168,7 +170,7 @@ class Classify(Algorithm):
         run.record.classified = " ".join(said)
         write_stream(run, Stream(grid, bands_of(["class"], ["value"]), pieces), stack.crs)
         if run.destination("POLYGONS"):
-            _write_polygons(run, grid, np.where(present, classes, -1), stack.crs)
+            _write_polygons(run, grid, (classes + 1) * present - 1, stack.crs)
 
 
 def _typed(run: Run, kind: str) -> list[float | None]:
@@ -277,9 +279,9 @@ def _write_polygons(
     rows = [
         (code, elevation, shape)
         for elevation, level in zip(
-            grid.axes()[2], run.progress.muted().each(list(classes.reshape(grid.levels, -1)))
+            grid.axes()[2], run.progress.muted().each(slices(grid.size, grid.plane))
         )
-        for code, shape in outlines(grid, level).items()
+        for code, shape in outlines(grid, classes[level]).items()
     ]
     codes, elevations, shapes = zip(*rows)
     columns = {

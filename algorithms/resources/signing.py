@@ -11,6 +11,7 @@ from ...engine.population.modeling import Modeling
 from ...engine.resources.classification import CLASS_NAMES, UNCLASSIFIED
 from ...engine.results.companions import Shifted, lines_up
 from ...engine.results.record import BLOCKS, POINTS, SEAM_STACK, RecordedStack
+from ...engine.space.percell import PerCell
 from ...engine.space.samples import Samples
 from ...engine.tables.names import guess_column
 from ...engine.tables.units import length_name, sizes_text
@@ -138,12 +139,16 @@ def _codes(run: Run, stack: StoredStack, classes: StoredStack | None) -> np.ndar
         raise InputError(
             f'"{classes.name}" is on another grid: {difference}. Classify these realizations.'
         )
-    codes = np.nan_to_num(
-        (Shifted(classes, grid) if difference else classes).read([0])[0], nan=UNCLASSIFIED
+    source, codes = (
+        Shifted(classes, grid) if difference else classes,
+        PerCell(grid.size, np.int8, UNCLASSIFIED),
     )
-    if not np.isin(codes, list(CLASS_NAMES)).all():
-        raise InputError(
-            f'"{classes.name}" must hold 1 for measured, 2 for indicated, 3 for inferred, or 0.'
-        )
+    for window in source.patches(4):
+        own = np.nan_to_num(source.read([0], window)[0], nan=UNCLASSIFIED)
+        if not np.isin(own, list(CLASS_NAMES)).all():
+            raise InputError(
+                f'"{classes.name}" must hold 1 for measured, 2 for indicated, 3 for inferred, or 0.'
+            )
+        codes[window] = own
     run.progress.note(classes.record.classified or f'The classes are those of "{classes.name}".')
-    return codes.astype(np.int8)
+    return codes.gathered()

@@ -57,7 +57,7 @@ class Cosimulate(Algorithm):
         write_ledger(run, layer)
         data, crs = domains.with_collocated(run, layer.samples, layer.crs), layer.crs
         how = options.read_simulation_options(run, data)
-        grid = grids.read_grid(run, layer, len(data.names), how.realizations, in_tiles=True)
+        grid = grids.read_grid(run, layer, len(data.names), how.realizations)
         grid, setting = grids.read_setting(run, layer, grid, progress.span(0, 0.03), how)
         populations = options.read_populations(run, data, progress.span(0.03, 0.1))
         job = Simulation(

@@ -17,7 +17,6 @@ from ..planning.drilling import bounded_area, drilled_area
 from ..population.intake import SampleTable
 from ..space.coverage import footprint, near_samples
 from ..space.grid import (
-    BYTES_PER_CELL,
     MOST_CELLS,
     Grid,
     grid_around,
@@ -27,6 +26,8 @@ from ..space.grid import (
 from ..space.samples import Samples
 from ..tables.jsonfile import read_file
 from .call import Call
+
+_BYTES_PER_CELL = 20  # at the least, since results are returned as arrays
 
 
 def grid_for(
@@ -62,7 +63,7 @@ def grid_for(
             if not block_height > 0:
                 raise InputError("The block height must be above zero.")
             grid = block_model(grid, geology, points, block_height)
-        most = min(MOST_CELLS, compute.memory // BYTES_PER_CELL)
+        most = min(MOST_CELLS, compute.memory // _BYTES_PER_CELL)
         refuse_oversize(grid, most, "too many for the memory budget", ", or raise Compute's memory")
     elif cell_size or block_height:
         call.progress.warn("A grid is given, so cell_size and block_height are not used.")

@@ -39,12 +39,15 @@ def question_air(grid: Grid, source: SampleTable, geology: Geology, progress: Pr
     if collars is None or grid.dz is None:
         return
     count = min(_NEAREST_HOLES, len(collars))
-    columns = grid.active_columns()
-    near = cKDTree(collars[:, :2]).query(grid.in_plan().centers(columns), list(range(1, count + 1)))
-    ground, found = np.median(collars[near[1], 2], axis=1), 0
-    for level, floor in enumerate(grid.axes()[2] - grid.dz / 2):
-        above = level * grid.plane + columns[floor >= ground]
-        found += len(grid.active_in(above))
+    tree, nearest = cKDTree(collars[:, :2]), list(range(1, count + 1))
+    ground = grid.in_plan().each_cell(
+        lambda points: np.median(collars[tree.query(points, nearest)[1], 2], axis=1)
+    )
+    floors = grid.axes()[2] - grid.dz / 2
+    found = sum(
+        int((floors[cells // grid.plane] >= ground[cells % grid.plane]).sum())
+        for cells in grid.active_parts()
+    )
     if found > _NOTABLE * grid.active_count:
         progress.warn(
             f"{counted(found, 'block')} ({found / grid.active_count:.0%}) lie above the collars of "

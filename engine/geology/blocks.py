@@ -8,16 +8,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..core.errors import InputError
 from ..core.progress import Progress
 from ..core.wording import counted
-from ..space.apportioning import Share, apportioned, united
+from ..space.apportioning import Apportioning, Share, united
 from ..space.grid import Grid, grid_over
+from ..space.percell import PerCell
 from .given import Geology
 from .sharing import solid_shares
-from .surfaces import between_surfaces
+from .surfaces import Between
 
 _SLIVER = 1e-5  # of a block
+#: Some blocks, their fractions, and what each solid has of them.
+_Piece = tuple[np.ndarray, np.ndarray, Sequence[Share]]
 
 
 def bounds_of_solids(geology: Geology, size: float | None) -> tuple[float, float, float, float]:
@@ -36,9 +38,14 @@ def block_model(
     elevations: tuple[float | None, float | None] = (None, None),
 ) -> Grid:
     """Levels over a map. Elevations that are None come from the solids, surfaces or points."""
-    limits = geology.limits_at(plan.centers(plan.active_cells()))
+    extremes = []
+    for cells in plan.active_parts():
+        limits = np.array(geology.limits_at(plan.centers(cells)))
+        limits[np.isinf(limits)] = np.nan
+        extremes.append(np.fmin.reduce(limits * [[1], [-1]], axis=1, initial=np.nan) * [1, -1])
     low, high = (
-        one[np.isfinite(one)] if np.isfinite(one).any() else points[:, 2] for one in limits
+        one[np.isfinite(one)] if np.isfinite(one).any() else points[:, 2]
+        for one in np.transpose(extremes)
     )
     low, high = geology.corners[:, 2:] if geology.solids else (low, high)
     bottom = math.floor(low.min() / height) * height if elevations[0] is None else elevations[0]
@@ -51,38 +58,31 @@ def limited(grid: Grid, geology: Geology, progress: Progress) -> Grid:
     """With fractions, and without the blocks that are wholly outside. Its zones are the solids."""
     if not (geology.top or geology.bottom or geology.solids):
         return grid
-    # Zeros take no memory until they are written, so only blocks with a share are.
-    fraction, mask, cut = np.zeros(grid.size, np.float32), np.zeros(grid.size, bool), 0
-    if geology.solids:
+    names, surfaces = [one.name for one in geology.solids], Between(grid, geology, progress)
+    fraction, domains, cut = PerCell(grid.size, np.float32), None, 0
+    pieces: Iterator[_Piece] = ((*one, ()) for one in surfaces.everywhere())
+    if names:
         progress.status("Finding how much of each block is inside the solids")
-    shares = solid_shares(grid, geology, progress) if geology.solids else []
-    for cells, own in [_summed(shares)] if shares else _within_surfaces(grid, geology, progress):
+        pieces = map(_summed, solid_shares(grid, geology, surfaces, progress))
+        domains = Apportioning(names, grid.size)
+    for cells, own, shares in pieces:
         is_kept = (own > _SLIVER) & (grid.mask is None or grid.mask[cells])
-        cells, own = cells[is_kept], own[is_kept]
-        fraction[cells], mask[cells] = np.where(own > 1 - _SLIVER, 1, own), True
-        cut += int((own <= 1 - _SLIVER).sum())
-    names = [one.name for one in geology.solids]
-    zones = apportioned(names, shares, fraction, progress) if names else None
+        fraction[cells] = own = np.where(own > 1 - _SLIVER, np.float32(1), own) * is_kept
+        cut += int((is_kept & (own < 1)).sum())
+        if domains:
+            domains.add(shares, own)
+    surfaces.warn_of_gaps()
+    zones, fractions = domains.zones(progress) if domains else None, fraction.gathered()
     progress.note(
         f"The surfaces or solids cut {counted(cut, 'block')}. Each stores its fraction, and "
         "tonnages use it."
     )
-    return replace(grid, mask=mask, fraction=fraction, zones=zones)
+    return replace(grid, mask=fractions > 0, fraction=fractions, zones=zones)
 
 
-def _summed(shares: Sequence[Share]) -> tuple[np.ndarray, np.ndarray]:
+def _summed(shares: Sequence[Share]) -> _Piece:
     cells, places = united(shares)
     total = np.zeros(len(cells), np.float32)
     for one, at in zip(shares, places):
         total[at] += one.fractions
-    if not total.any():
-        raise InputError("No block is inside the solids. Check the extent and the elevations.")
-    return cells, total
-
-
-def _within_surfaces(
-    grid: Grid, geology: Geology, progress: Progress
-) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    columns = grid.active_columns()
-    for part, shares in between_surfaces(grid, geology, columns, progress):
-        yield (grid.plane * np.arange(grid.levels)[:, None] + columns[part]).ravel(), shares.ravel()
+    return cells, total, shares

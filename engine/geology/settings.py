@@ -8,12 +8,14 @@ from typing import cast
 import numpy as np
 
 from ..core.compute import Compute
+from ..core.counting import slices
 from ..core.errors import InputError
 from ..core.progress import Progress
 from ..core.wording import counted, figure, listed
 from ..simulation.options import SimulationOptions
+from ..simulation.tiles import is_large
 from ..space.covariates import ACROSS, Covariates
-from ..space.grid import Grid
+from ..space.grid import Grid, require_memory
 from ..space.samples import Samples
 from ..space.setting import Setting
 from ..space.zones import zones_from_values
@@ -38,11 +40,11 @@ def grid_setting(
     options are those of a simulation. is_repeat: that must repeat the realizations of release
     1.0.0. is_block: the result is of block averages.
     """
-    grid, setting = _with_covariates(grid, samples, geology, is_block, progress)
+    grid, setting = _with_covariates(grid, samples, geology, is_block, compute, progress)
     if grid.dz is not None and (geology.top or geology.bottom):
         if geology.flattening:
             setting = replace(setting, strata=geology.strata_of(grid))
-        elif is_repeat and not geology.solids:
+        elif is_repeat and not geology.solids and not is_large(grid, 1):
             z, limits = grid.axes()[2][:, None], geology.limits_at(grid.in_plan().centers())
             setting = replace(setting, centered=((z >= limits[0]) & (z < limits[1])).ravel())
     _require_field(samples, geology)
@@ -68,7 +70,7 @@ def point_setting(
     known &= True if covariates is None else ~np.isnan(covariates.values).any(axis=0)
     setting = Setting(covariates=covariates, heights=heights).take(np.flatnonzero(known))
     rows = rows[known]
-    _question_covariates(setting.covariates, samples, "target", progress)
+    _question_covariates(setting.covariates, np.ones(len(rows), int), samples, "target", progress)
     _require_field(samples, geology)
     if samples.domains is not None:
         if labels is None or geology.domain_map is not None:
@@ -88,23 +90,22 @@ def _require_field(samples: Samples, geology: Geology) -> None:
 
 
 def _with_covariates(
-    grid: Grid, samples: Samples, geology: Geology, is_block: bool, progress: Progress
+    grid: Grid,
+    samples: Samples,
+    geology: Geology,
+    is_block: bool,
+    compute: Compute,
+    progress: Progress,
 ) -> tuple[Grid, Setting]:
     if not (geology.covariates or geology.class_covariates):
         return grid, Setting()
-    is_solid = any(one.is_solid for one in (*geology.covariates, *geology.class_covariates))
-    centers = (grid if is_solid else grid.in_plan()).centers()
-    covariates = geology.covariates_at(centers)
-    if is_block and covariates:
-        within = np.empty((ACROSS**2, *covariates.values.shape))
-        for row, offset in zip(within, grid.offsets_in_plan(ACROSS)):
-            points = centers + np.append(offset, 0)[: centers.shape[1]]
-            row[:] = cast(Covariates, geology.covariates_at(points)).values
-        covariates = replace(
-            covariates, within=np.where(np.isnan(within), covariates.values, within)
-        )
+    surfaces = [*geology.covariates, *geology.class_covariates]
+    widest = max(surfaces, key=lambda one: one.is_solid)
+    each = widest.bytes_on(grid) * len(surfaces) * (1 + is_block * ACROSS**2 / 2)
+    require_memory(grid, each, compute.memory, " with these covariates")
+    covariates = _covariates_on(grid if widest.is_solid else grid.in_plan(), geology, is_block)
     setting = Setting(covariates=covariates)
-    for name, values in zip(covariates.names, covariates.values) if covariates else ():
+    for name, values in zip(covariates.names, covariates.values):
         known = grid.restricted(~np.isnan(values))
         if not known.active_count:
             raise InputError(
@@ -114,14 +115,34 @@ def _with_covariates(
             lost = counted(grid.active_count - known.active_count, "cell")
             progress.warn(f'The covariate "{name}" has no value in {lost}, which get no result.')
         grid = known
-    _question_covariates(setting.take(grid.active_cells()).covariates, samples, "cell", progress)
+    places = covariates.values.shape[1]
+    counts = np.zeros(places, np.int32)
+    for level in slices(grid.size, grid.plane):
+        counts[level.start % places + grid.active_in(level)] += 1
+    _question_covariates(covariates, counts, samples, "cell", progress)
     return grid, setting
 
 
+def _covariates_on(grid: Grid, geology: Geology, is_block: bool) -> Covariates:
+    def at(points: np.ndarray) -> Covariates:
+        return cast(Covariates, geology.covariates_at(points))
+
+    def across(centers: np.ndarray) -> np.ndarray:
+        offsets = np.pad(grid.offsets_in_plan(ACROSS), ((0, 0), (0, grid.dimensions - 2)))
+        within = np.array([at(centers + offset).values for offset in offsets])
+        return np.where(np.isnan(within), at(centers).values, within)
+
+    return replace(
+        at(grid.centers(np.zeros(1, int))),
+        values=grid.each_cell(lambda centers: at(centers).values),
+        within=grid.each_cell(across) if is_block else None,
+    )
+
+
 def _question_covariates(
-    found: Covariates | None, samples: Samples, what: str, progress: Progress
+    found: Covariates | None, counts: np.ndarray, samples: Samples, what: str, progress: Progress
 ) -> None:
-    """Warn where the trend is taken beyond what the samples show."""
+    """Warn where the trend is taken beyond what the samples show. counts are for each place."""
     if found is None or samples.covariates is None:
         return
     for name, is_class, values, own in zip(
@@ -133,9 +154,11 @@ def _question_covariates(
             if is_class
             else (values < own.min() - slack) | (values > own.max() + slack)
         )
+        is_beyond &= counts > 0
         if not is_beyond.any():
             continue
-        where = f"{counted(int(is_beyond.sum()), what)} ({is_beyond.mean():.1%})"
+        count = int(counts[is_beyond].sum())
+        where = f"{counted(count, what)} ({count / counts.sum():.1%})"
         if is_class:
             codes = listed(f"{code:g}" for code in np.unique(values[is_beyond]))
             progress.warn(

@@ -3,32 +3,77 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from ..core.counting import slices
+from ..core.errors import InputError
 from ..core.progress import Progress
 from ..core.wording import figure
 from ..solids.inside import contains, share_inside
-from ..solids.mending import Solid
 from ..space.apportioning import Share, united
 from ..space.grid import Grid
 from .given import Geology
-from .surfaces import between_at
+from .surfaces import Between
 
 _MOST_POINTS, _POINTS_AT_ONCE = 2_000_000, 200_000
 _FEWEST_IN_BLOCK, _MOST_IN_BLOCK = 32, 512
+_BLOCKS_AT_ONCE = 3_000_000
 _WHOLE = 1 - 1e-5
 #: Steps of a sequence that fills a cube evenly: powers of the root of x⁴ = x + 1.
 _STEPS = 1.2207440846057596 ** -np.arange(1.0, 4)
 
 
-def solid_shares(grid: Grid, geology: Geology, progress: Progress) -> list[Share]:
-    """Of each solid, what is between the surfaces and in no smaller solid."""
-    wholes = [_whole(one, grid, progress) for one in geology.solids]
+def solid_shares(
+    grid: Grid, geology: Geology, surfaces: Between, progress: Progress
+) -> Iterator[list[Share]]:
+    """Strip by strip, what each solid has between the surfaces and in no smaller solid."""
+    held, volume, overlap = np.zeros(len(geology.solids)), 0.0, 0.0
+    for strip in _strips(grid, geology):
+        wholes = [share_inside(one.triangles, grid, progress, strip) for one in geology.solids]
+        shares, twice = _shared(grid, geology, wholes, surfaces, progress)
+        held += [one.fractions.sum(dtype=float) for one in wholes]
+        volume += sum(one.fractions.sum(dtype=float) for one in shares)
+        overlap += twice
+        yield shares
+    for solid, own in zip(geology.solids, held * math.prod(grid.cell_sizes)):
+        if own < 0.995 * solid.volume:
+            progress.warn(
+                f'Only {own / solid.volume:.1%} of the solid "{solid.name}" is within the grid, or '
+                "its shells overlap. Check the extent and the elevations."
+            )
+    if not volume:
+        raise InputError("No block is inside the solids. Check the extent and the elevations.")
+    if len(held) > 1 and overlap > 2e-3 * volume:
+        progress.warn(
+            "The solids overlap by a volume of about "
+            f"{figure(overlap * math.prod(grid.cell_sizes), 2)}. It counts once, in the smaller "
+            "solid."
+        )
+
+
+def _strips(grid: Grid, geology: Geology) -> list[slice]:
+    """Of columns from west to east, each with a few million of the blocks that the solids reach."""
+    blocks = 0.0
+    for solid in geology.solids:
+        sides = np.diff(solid.triangles, axis=1) / grid.cell_sizes
+        faces = np.abs(np.cross(sides[:, 0], sides[:, 1])).sum() / 2
+        blocks += solid.volume / math.prod(grid.cell_sizes) + faces / 2
+    west, east = np.clip((geology.corners[:, 0] - grid.west) / grid.dx, 0, grid.columns)
+    count = math.ceil(min(blocks, grid.size) / _BLOCKS_AT_ONCE)
+    edges = np.unique(
+        [0, *np.linspace(west, east, count + 1)[1:-1].astype(int), grid.columns]
+    ).tolist()
+    return list(map(slice, edges, edges[1:]))
+
+
+def _shared(
+    grid: Grid, geology: Geology, wholes: Sequence[Share], surfaces: Between, progress: Progress
+) -> tuple[list[Share], float]:
+    """Also returns how many blocks' worth is in several solids."""
     cells, places = united(wholes)
-    between = between_at(grid, geology, cells, progress)
+    between = surfaces.at(cells)
     cuts = ((between > 0) & (between < _WHOLE)).astype(np.int16)
     for one, at in zip(wholes, places):
         cuts[at] += one.fractions < _WHOLE
@@ -45,24 +90,7 @@ def solid_shares(grid: Grid, geology: Geology, progress: Progress) -> list[Share
         left[at] -= own
         overlap += float((cut - own).sum(dtype=float))
         shares.append(Share(whole.cells, own))
-    if len(shares) > 1 and overlap > 2e-3 * (between - left).sum(dtype=float):
-        progress.warn(
-            "The solids overlap by a volume of about "
-            f"{figure(overlap * math.prod(grid.cell_sizes), 2)}. It counts once, in the smaller "
-            "solid."
-        )
-    return shares
-
-
-def _whole(solid: Solid, grid: Grid, progress: Progress) -> Share:
-    found = share_inside(solid.triangles, grid, progress)
-    held = float(found.fractions.sum(dtype=float) * math.prod(grid.cell_sizes)) / solid.volume
-    if held < 0.995:
-        progress.warn(
-            f'Only {held:.1%} of the solid "{solid.name}" is within the grid, or its shells '
-            "overlap. Check the extent and the elevations."
-        )
-    return found
+    return shares, overlap
 
 
 def _sampled(

@@ -11,6 +11,7 @@ from ..core.progress import Progress
 from ..core.wording import counted
 from ..space.grid import Grid
 from ..space.strata import faces_of
+from ..space.windows import by_column
 from .given import Geology
 
 #: Across a block, where a surface is finer than the blocks. Odd, so that one is its center line.
@@ -18,41 +19,50 @@ _MOST_LINES = 9
 _CELLS_AT_ONCE = 1_000_000
 
 
-def between_surfaces(
-    grid: Grid, geology: Geology, columns: np.ndarray, progress: Progress
-) -> Iterator[tuple[slice, np.ndarray]]:
-    """Runs of those cells of the plan, each with the (levels, columns) shares of its blocks."""
-    step = min([one.step or grid.dx for one in (geology.top, geology.bottom) if one] + [grid.dx])
-    lines, gaps = min(round(grid.dx / step) | 1, _MOST_LINES), np.zeros(2, int)
-    for part in slices(len(columns), _CELLS_AT_ONCE // grid.levels):
-        centers = grid.in_plan().centers(columns[part])
-        limits = np.array(geology.limits_at(centers))
-        is_wanted = grid.mask is None or grid.mask.reshape(-1, grid.plane)[:, columns[part]].any(
-            axis=0
-        )
-        gaps += (np.isnan(limits) & is_wanted).sum(axis=1)
+class Between:
+    """Gives the shares for some columns of cells at a time, and counts the surfaces' gaps."""
+
+    def __init__(self, grid: Grid, geology: Geology, progress: Progress) -> None:
+        self._grid, self._geology, self._progress = grid, geology, progress
+        self._surfaces, self._gaps = (geology.bottom, geology.top), np.zeros(2, int)
+        step = min([one.step or grid.dx for one in self._surfaces if one] + [grid.dx])
+        self._lines = min(round(grid.dx / step) | 1, _MOST_LINES)
+        self._is_wanted = grid.occupied((grid.levels, 1, 1)).ravel()
+
+    def everywhere(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """The blocks of the active columns, with their shares."""
+        grid, columns = self._grid, np.flatnonzero(self._is_wanted)
+        for part in slices(len(columns), _CELLS_AT_ONCE // grid.levels):
+            cells = grid.plane * np.arange(grid.levels)[:, None] + columns[part]
+            yield cells.ravel(), self._shares(columns[part]).ravel()
+
+    def at(self, cells: np.ndarray) -> np.ndarray:
+        grid, found = self._grid, np.ones(len(cells), np.float32)
+        if any(self._surfaces):
+            order = np.argsort(cells % grid.plane, kind="stable")
+            levels, columns = np.divmod(cells[order], grid.plane)
+            for own, rows, numbers in by_column(columns, _CELLS_AT_ONCE // grid.levels):
+                found[order[rows]] = self._shares(own)[levels[rows], numbers]
+        return found
+
+    def _shares(self, columns: np.ndarray) -> np.ndarray:
+        """(levels, columns)."""
+        grid, lines, limits_at = self._grid, self._lines, self._geology.limits_at
+        centers = grid.in_plan().centers(columns)
+        limits = np.array(limits_at(centers))
+        self._gaps += (np.isnan(limits) & self._is_wanted[columns]).sum(axis=1)
         total = np.zeros((grid.levels, len(centers)), np.float32)
-        for offset in progress.muted().each(grid.offsets_in_plan(lines)):
-            own = np.array(geology.limits_at(centers + offset)) if lines > 1 else limits
-            bottom, top = np.where(np.isnan(own) | np.isnan(limits), limits, own)
-            floors, roofs = faces_of(grid, np.arange(grid.levels)[:, None], (bottom, top))
+        for offset in self._progress.muted().each(grid.offsets_in_plan(lines)):
+            own = np.array(limits_at(centers + offset)) if lines > 1 else limits
+            own = np.where(np.isnan(own) | np.isnan(limits), limits, own)
+            floors, roofs = faces_of(grid, np.arange(grid.levels)[:, None], own)
             total += np.fmin(np.fmax((roofs - floors) / grid.dz, 0), 1)
-        yield part, total / lines**2
-    for surface, count in zip((geology.bottom, geology.top), gaps.tolist()):
-        if surface and count:
-            progress.warn(
-                f'The surface "{surface.name}" has no value over {counted(count, "column")}, which '
-                "stay empty."
-            )
+        return total / lines**2
 
-
-def between_at(grid: Grid, geology: Geology, cells: np.ndarray, progress: Progress) -> np.ndarray:
-    found = np.ones(len(cells), np.float32)
-    if geology.top or geology.bottom:
-        order = np.argsort(cells % grid.plane, kind="stable")
-        levels, columns = np.divmod(cells[order], grid.plane)
-        columns, numbers = np.unique(columns, return_inverse=True)
-        for part, shares in between_surfaces(grid, geology, columns, progress):
-            own = slice(*np.searchsorted(numbers, [part.start, part.stop]))
-            found[order[own]] = shares[levels[own], numbers[own] - part.start]
-    return found
+    def warn_of_gaps(self) -> None:
+        for surface, count in zip(self._surfaces, self._gaps.tolist()):
+            if surface and count:
+                self._progress.warn(
+                    f'The surface "{surface.name}" has no value over {counted(count, "column")}, '
+                    "which stay empty."
+                )

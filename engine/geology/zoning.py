@@ -13,7 +13,8 @@ from ..core.progress import Progress
 from ..core.wording import listed
 from ..simulation.options import SimulationOptions
 from ..simulation.sites import held_samples
-from ..space.grid import Grid
+from ..space.grid import Grid, require_memory
+from ..space.percell import PerCell
 from ..space.samples import Samples
 from ..space.setting import Setting
 from ..space.windows import count_in
@@ -91,10 +92,10 @@ def zones_of_grid(
             progress.warn("The domains are given by a map or by solids, so none are drawn.")
         return zones
     shapes = Shapes(samples, compute, progress.span(0, 0.4))
-    chances, codes = (
-        np.zeros((len(shapes.names), grid.size), np.uint8),
-        np.full(grid.size, -1, np.int16),
-    )
+    each = 2 * len(shapes.names)
+    require_memory(grid, each, compute.memory, " where the samples give the domains' shapes")
+    chances = np.zeros((len(shapes.names), grid.size), np.uint8)
+    codes = PerCell(grid.size, np.int16, -1)
     held, holders = held_samples(samples.flattened(), grid, setting)
     own = np.searchsorted(shapes.names, np.asarray(samples.domains)[held])
     count = options.realizations if options and geology.draws_boundaries else 0
@@ -112,7 +113,7 @@ def zones_of_grid(
             found[:, active] = shapes.drawn(points, chances[:, cells], count, options.seed)
             for runs, one in zip(drawn.values(), packed(found)):
                 runs.append(one)
-    zones = Zones(shapes.names, codes, chances)
+    zones = Zones(shapes.names, codes.gathered(), chances)
     _tell(zones, grid, bool(count), options is not None, progress)
     return replace(zones, drawn=drawn)
 

@@ -16,6 +16,7 @@ from ..kernels.keys import empty_lists, locations_of, squared_distances_of
 from ..kernels.protocol import Kernels
 from ..kriging.search import SampleIndex
 from ..space.grid import Grid
+from ..space.percell import PerCell, marked_count
 from ..space.samples import Samples, in_three_dimensions
 from ..space.spacing import sample_spacing
 from ..space.windows import Window, cells_in
@@ -109,14 +110,16 @@ def _classified(
     progress: Progress,
 ) -> np.ndarray:
     """meets judges the (cells, most) squared distances to different holes, for a class."""
-    distances, classes = HoleDistances(kernels, holes), np.full(grid.size, UNCLASSIFIED, np.int8)
-    active = grid.active_cells()
-    for window in progress.each(slices(len(active), 5000)):
-        cells = active[window]
-        squares = distances.squares(grid.centers(cells), most)
-        for code in (INFERRED, INDICATED, MEASURED):
-            classes[cells[meets(squares, code - 1)]] = code
-    return classes
+    distances, classes = HoleDistances(kernels, holes), PerCell(grid.size, np.int8, UNCLASSIFIED)
+    done, best = 0, (MEASURED, INDICATED, INFERRED)
+    for active in grid.active_parts():
+        for cells in (active[part] for part in slices(len(active), 5000)):
+            progress.advance((done := done + len(cells)) / grid.active_count)
+            squares = distances.squares(grid.centers(cells), most)
+            classes[cells] = np.select(
+                [meets(squares, one - 1) for one in best], best, UNCLASSIFIED
+            )
+    return classes.gathered()
 
 
 def require_growing(limits: Sequence[float], what: str) -> None:
@@ -170,7 +173,7 @@ def without_islands(
 
     The better patches go first, so that doubtful ground is lowered rather than raised.
     """
-    from scipy.ndimage import binary_dilation, find_objects, label
+    from scipy.ndimage import binary_dilation, label
 
     def islands(patches: np.ndarray, around: np.ndarray) -> np.ndarray:
         numbers = label(patches)[0]
@@ -178,25 +181,32 @@ def without_islands(
         touches = np.bincount(numbers[binary_dilation(around)], minlength=len(is_small)) > 0
         return patches & (is_small & touches)[numbers]
 
-    found = classes.reshape(grid.shape).copy()
-    present = np.ones(grid.shape, bool) if grid.mask is None else grid.mask.reshape(grid.shape)
-    for level in progress.each(range(grid.levels)):
-        around = next(iter(find_objects(present[level].view(np.int8))), (slice(1), slice(1)))
-        own, inside = found[level][around].copy(), present[level][around]
-        found[level], wider = UNCLASSIFIED, inside
+    found = PerCell(grid.size, np.int8, UNCLASSIFIED)
+    for level in progress.each(slices(grid.size, grid.plane)):
+        active = grid.active_in(level)
+        if not len(active):
+            continue
+        places = tuple(one - one.min() for one in np.divmod(active, grid.columns))
+        own = np.full([one.max() + 1 for one in places], UNCLASSIFIED, np.int8)
+        inside, smooth = np.zeros(own.shape, bool), own.copy()
+        own[places], inside[places], wider = classes[level.start + active], True, inside
         for code in (INFERRED, INDICATED, MEASURED):
             meets = (own != UNCLASSIFIED) & (own <= code) & wider
             meets &= ~islands(meets, inside & ~meets)
             wider = (meets | islands(inside & ~meets, meets)) & wider
-            found[level][around][wider] = code
+            smooth[wider] = code
+        found[level.start + active] = smooth[places]
+    after = found.gathered()
     if grid.dz is not None:
-        _question_losses(classes.reshape(grid.shape)[present], found[present], progress)
-    return found.ravel()
+        _question_losses(classes, after, True if grid.mask is None else grid.mask, progress)
+    return after
 
 
-def _question_losses(before: np.ndarray, after: np.ndarray, progress: Progress) -> None:
+def _question_losses(
+    before: np.ndarray, after: np.ndarray, present: np.ndarray | bool, progress: Progress
+) -> None:
     for code in (MEASURED, INDICATED, INFERRED):
-        had, has = np.count_nonzero(before == code), np.count_nonzero(after == code)
+        had, has = (marked_count((one == code) & present) for one in (before, after))
         if has < had / 2:
             progress.warn(
                 f"Smoothing left {has:,} of the {had:,} {CLASS_NAMES[code].lower()} blocks. It "
@@ -251,11 +261,11 @@ def by_precision(
         (mean > 0) & ((np.abs(total - mean) <= precision * mean).mean(axis=0) >= confidence - 1e-9)
         for total, mean in ((total, total.mean(axis=0)) for total in sums)
     ]
-    classes = np.full(grid.size, INFERRED, np.int8)
+    classes = PerCell(grid.size, np.int8, INFERRED)
     for window in deposit.windows():
         classes[window] = np.select(
             [precise[which][panel_of(window, which)] for which in (0, 1)],
             [MEASURED, INDICATED],
             INFERRED,
         )
-    return classes
+    return classes.gathered()

@@ -11,8 +11,8 @@ from ..composition.logratio import clr_inverse
 from ..core.errors import InputError
 from ..core.progress import Progress
 from ..core.wording import round_number
-from ..space.windows import count_in
-from ..space.zones import DOMAIN, in_window
+from ..space.windows import count_in, in_window
+from ..space.zones import DOMAIN
 from ..tables.grades import GradeUnits
 from ..tables.limits import tidy
 from .deposit import Deposit, ratio, spread

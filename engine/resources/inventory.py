@@ -10,8 +10,8 @@ import numpy as np
 
 from ..core.errors import InputError
 from ..core.progress import Progress
-from ..space.windows import count_in
-from ..space.zones import DOMAIN, in_window
+from ..space.windows import count_in, in_window
+from ..space.zones import DOMAIN
 from .classification import CLASS_NAMES
 from .deposit import ratio, spread
 from .mining import Pit

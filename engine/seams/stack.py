@@ -17,15 +17,22 @@ from ..results.record import Record
 from ..results.seams import TERRAIN, seam_variable
 from ..simulation.job import Simulation
 from ..simulation.options import SimulationOptions
+from ..simulation.together import simulated_together
 from ..space.grid import Grid
 from ..space.samples import FEWEST_SAMPLES, Samples
-from ..space.stack import EVERYWHERE, Piece, Stack, Stream, bands_of, in_step
+from ..space.stack import ESTIMATE, EVERYWHERE, Piece, Stack, Stream, bands_of
 from ..space.windows import Window
 from .layers import Picks, interburdens
 
 SURFACES = ("thickness", "roof", "floor", "depth")
 _LAYERS = ("thickness", "partings", "interburden")
 _FEWEST_TO_MODEL = 5
+_VALUES_AT_ONCE = 2_000_000
+
+
+def bytes_per_cell(seams: int) -> int:
+    """Of a stack: its kriged layers are held whole, and one at a time is worked on."""
+    return 8 * (len(_LAYERS) * seams + 2) + 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,29 +119,40 @@ class SeamStack:
             progress.warn("The search finds too few holes for some cells, which get no result.")
         return Layer(samples, surface, trend), values[len(cells) :]
 
-    @property
-    def _kriged_layers(self) -> np.ndarray:
-        return np.array([one.kriged for one in self.layers])
+    def _kriged_in(self, cells: Window) -> np.ndarray:
+        return np.array([one.kriged[cells] for one in self.layers])
 
-    def uncut(self, layers: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
-        """(seams, cells) roofs and floors, from (layers, cells) values or else the kriged ones."""
-        layers = self._kriged_layers if layers is None else layers
+    def _windows(self) -> list[slice]:
+        return self.grid.windows(_VALUES_AT_ONCE // len(self.layers))
+
+    def _uncut(self, layers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """(seams, cells) roofs and floors, from (layers, cells) values."""
         depths = np.vstack([0 * layers[-1], np.maximum(layers[:-1], 0).cumsum(axis=0, dtype=float)])
         levels = layers[-1] + depths[len(_LAYERS) * self._reference] - depths
         return levels[:: len(_LAYERS)], levels[2 :: len(_LAYERS)]
 
-    def surfaces(
-        self, cover: Cover, layers: np.ndarray | None = None, cells: Window = EVERYWHERE
-    ) -> np.ndarray:
+    def uncut(self, seam: int) -> np.ndarray:
+        """(2, cells): its kriged roof and floor, also where the ground has taken them."""
+        found = np.empty((2, self.grid.size))
+        for window in self._windows():
+            found[:, window] = [one[seam] for one in self._uncut(self._kriged_in(window))]
+        return found
+
+    def _surfaces(self, cover: Cover, layers: np.ndarray, cells: Window) -> np.ndarray:
         """(variables, cells). A seam has a depth only where it is present."""
-        roofs, floors = (np.minimum(one, cover.top[cells]) for one in self.uncut(layers))
-        layers = self._kriged_layers if layers is None else layers
+        roofs, floors = (np.minimum(one, cover.top[cells]) for one in self._uncut(layers))
         coal, waste = (np.maximum(layers[kind : -1 : len(_LAYERS)], 0) for kind in (0, 1))
         thickness = (roofs - floors) * coal / np.maximum(coal + waste, 1e-12)
         terrain = cover.terrain[cells]
         depths = np.where(thickness > 0, terrain - roofs, np.nan)
         found = np.stack([thickness, roofs, floors, depths], axis=1)
         return np.vstack([found.reshape(-1, len(terrain)), terrain + 0 * roofs[0]])
+
+    def estimated(self, cover: Cover) -> Stream:
+        pieces = (
+            Piece(self._surfaces(cover, self._kriged_in(one), one), one) for one in self._windows()
+        )
+        return Stream(self.grid, bands_of(self.variables, [ESTIMATE]), pieces)
 
     @property
     def variables(self) -> list[str]:
@@ -150,31 +168,31 @@ class SeamStack:
     ) -> Stream:
         """Each layer is simulated by itself. One with few holes or no spread stays as kriged."""
         drawn = [index for index, one in enumerate(self.layers) if _varies(one, progress)]
-        memory = self._compute.memory // max(len(drawn), 1)
-        streams, keys = [], []
+        jobs = []
         for order, index in enumerate(drawn):
             progress.advance(0.3 * order / len(drawn))
-            job = Simulation(
-                self._populations(index, uncertain, progress.muted()), self.grid, how, tile_points=0
-            )
-            streams.append(
-                job.stream(replace(self._compute, memory=memory), progress.muted()).pieces
-            )
-            keys.append(job.key)
+            populations = self._populations(index, uncertain, progress.muted())
+            jobs.append(Simulation(populations, self.grid, how))
         progress.note("The roof and each thickness are simulated independently of each other.")
-        record.stream = "-".join(map(str, keys[0])) if keys else ""
-        kriged, count = self._kriged_layers, len(self.variables)
+        record.stream = "-".join(map(str, jobs[0].key)) if jobs else ""
+        bands = bands_of(self.variables, range(1, how.realizations + 1))
+        if not jobs:
+            same = (
+                replace(piece, first_band=band)
+                for piece in self.estimated(cover).pieces
+                for band in range(0, len(bands), len(self.variables))
+            )
+            return Stream(self.grid, bands, same)
+        stream = simulated_together(jobs, self._compute, progress.span(0.3, 1))
 
         def pieces() -> Iterator[Piece]:
-            for own in in_step(streams):
-                progress.advance(0.3 + 0.7 * own[0].first_band / how.realizations)
-                cells, layers = own[0].cells, kriged[:, own[0].cells].copy()
-                layers[drawn] = np.vstack([one.values for one in own])
-                yield Piece(self.surfaces(cover, layers, cells), cells, own[0].first_band * count)
-            for number in range(0 if streams else how.realizations):
-                yield Piece(self.surfaces(cover), slice(0, self.grid.size), number * count)
+            for piece in stream.pieces:
+                layers = self._kriged_in(piece.cells)
+                layers[drawn] = piece.values
+                band = piece.first_band // len(drawn) * len(self.variables)
+                yield Piece(self._surfaces(cover, layers, piece.cells), piece.cells, band)
 
-        return Stream(self.grid, bands_of(self.variables, range(1, how.realizations + 1)), pieces())
+        return replace(stream, bands=bands, pieces=pieces())
 
     def _populations(self, index: int, uncertain: bool, progress: Progress) -> list[Population]:
         layer = self.layers[index]

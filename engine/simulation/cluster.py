@@ -120,7 +120,19 @@ def _tasks(
             yield job, numbers, len(numbers) / job.options.realizations / count
 
 
-def pieces_from_cluster(
+def pieces_of(
+    parts: Iterator[Job], count: int, compute: Compute, progress: Progress
+) -> Iterator[Piece]:
+    """All the realizations of that many parts, from this machine or from the cluster."""
+    if compute.scheduler:
+        yield from _from_cluster(parts, count, compute, progress)
+        return
+    for number, job in enumerate(parts):
+        share = progress.span(number / count, (number + 1) / count)
+        yield from job.pieces(range(job.options.realizations), compute, share)
+
+
+def _from_cluster(
     parts: Iterator[Job], count: int, compute: Compute, progress: Progress
 ) -> Iterator[Piece]:
     """The same pieces as a local run of count parts gives, in the order in which they end."""

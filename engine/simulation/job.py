@@ -19,11 +19,11 @@ from ..core.wording import counted
 from ..kernels.protocol import Kernels
 from ..kernels.switch import load_kernels
 from ..population.modeling import Population, domains_of
-from ..space.grid import BYTES_PER_CELL, MOST_CELLS, Grid, refuse_oversize
+from ..space.grid import MOST_CELLS, Grid, refuse_oversize
 from ..space.setting import PLAIN, Setting
 from ..space.stack import Piece, Stream, bands_of, in_step
 from ..space.zones import Zones, check_zones
-from .cluster import pieces_from_cluster
+from .cluster import pieces_of
 from .domainrun import DomainRun
 from .frames import Frame, Framing
 from .layout import laid_back, layout_for
@@ -36,6 +36,8 @@ from .steps import Stage
 from .streams import stream_key
 from .support import Division, block_means, division_of
 from .tiles import TILE_POINTS, Tile, cut_out, is_large, tiles_of
+
+_BOX_BYTES = 20  # without tiles, for each cell of the box, active or not
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,6 +101,12 @@ class Simulation:
         margin = -(-np.max([one.margin for one in self._framings], axis=0) // division.factors)
         return tiles_of(grid, division.factors, margin, each, self.setting.strata is not None)
 
+    @property
+    def tile_shape(self) -> list[int]:
+        """The rows and columns of a whole one, if there are any."""
+        shapes = [one.high - one.low for one in self.tiles]
+        return np.max(shapes, axis=0)[1:].tolist() if shapes else []
+
     @cached_property
     def _framings(self) -> list[Framing]:
         points = Points(self.grid, self.setting, self.division)
@@ -110,13 +118,14 @@ class Simulation:
         frames = [one.frame(tile) for one in self._framings]
         return replace(self, grid=grid, setting=setting, tile=tile, frames=frames)
 
-    def _parts(self, progress: Progress) -> Iterator[Simulation]:
+    def parts(self, progress: Progress) -> Iterator[Simulation]:
+        """The job of each tile, or else this one."""
         if not self.tiles:
             return iter([self])
         draws = [self._draws_of(index, progress) for index in range(len(self.populations))]
         return (replace(self.part(tile), draws=draws) for tile in self.tiles)
 
-    def _check_memory(self, memory: int) -> None:
+    def check_memory(self, memory: int) -> None:
         grid, points = self.grid, self.division.points
         fitting = most_cells(len(self.populations[0].scores.names), memory)
         if self.tiles:
@@ -130,9 +139,7 @@ class Simulation:
                 )
             return
         each = f" at {points} points in each" * (points > 1)
-        most = min(
-            fitting * grid.size / max(grid.active_count, 1), MOST_CELLS, memory / BYTES_PER_CELL
-        )
+        most = min(fitting * grid.size / max(grid.active_count, 1), MOST_CELLS, memory / _BOX_BYTES)
         refuse_oversize(
             grid, most / points, f"too many for the memory budget{each}", ", or raise the budget"
         )
@@ -170,7 +177,7 @@ class Simulation:
         check_zones(self.setting.zones, domains_of(self.populations), progress)
         if not any(grid.active_count for _, grid in self.domain_grids()):
             raise InputError("No cell is left to simulate. Check the boundary and the domains.")
-        self._check_memory(compute.memory)
+        self.check_memory(compute.memory)
         if self.block_averages:
             self._check_blocks(progress)
         elif self.options.assign_samples:
@@ -189,20 +196,11 @@ class Simulation:
             )
         bands = bands_of(self.variables, range(1, self.options.realizations + 1))
         grid = replace(self.grid, zones=self.setting.zones)
-        tile = (
-            np.max([one.high - one.low for one in self.tiles], axis=0)[1:].tolist()
-            if self.tiles
-            else ()
-        )
-        return Stream(grid, bands, self._all_pieces(compute, progress), first.samples.total, tile)
+        pieces = self._all_pieces(compute, progress)
+        return Stream(grid, bands, pieces, first.samples.total, self.tile_shape)
 
     def _all_pieces(self, compute: Compute, progress: Progress) -> Iterator[Piece]:
-        if compute.scheduler:
-            pieces = pieces_from_cluster(
-                self._parts(progress), len(self.tiles) or 1, compute, progress
-            )
-        else:
-            pieces = self.pieces(range(self.options.realizations), compute, progress)
+        pieces = pieces_of(self.parts(progress), len(self.tiles) or 1, compute, progress)
         tally: Counter[str] = Counter()
         for piece in pieces:
             tally.update(piece.tally)
@@ -240,17 +238,9 @@ class Simulation:
     def pieces(
         self, numbers: Sequence[int], compute: Compute, progress: Progress
     ) -> Iterator[Piece]:
-        """Some of the realizations, numbered from 0, computed on this machine."""
+        """Some of the realizations of one part, numbered from 0, computed on this machine."""
         kernels = load_kernels(compute, progress)
         progress.status(f"Simulating with {kernels.NAME} on {counted(compute.threads, 'thread')}")
-        count = len(self.tiles) or 1
-        for number, part in enumerate(self._parts(progress)):
-            share = progress.span(number / count, (number + 1) / count)
-            yield from part._own_pieces(kernels, numbers, compute, share)
-
-    def _own_pieces(
-        self, kernels: Kernels, numbers: Sequence[int], compute: Compute, progress: Progress
-    ) -> Iterator[Piece]:
         parts = self.domain_grids()
         cells = [grid.active_count for _, grid in parts]
         used = [index for index, count in enumerate(cells) if count]

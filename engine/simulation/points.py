@@ -10,13 +10,12 @@ from ..space.grid import Grid
 from ..space.samples import Samples
 from ..space.setting import Setting
 from ..space.strata import Strata
-from ..space.windows import cells_in
 from .layout import Datum
 from .sites import held_samples
 from .support import Division
 from .tiles import Tile
 
-_PROBES, _CELLS_AT_ONCE = 10_000, 500_000
+_PROBES = 10_000
 
 
 class Points:
@@ -65,7 +64,7 @@ def _datum_of(grid: Grid, strata: Strata, up: int) -> Datum:
     probes = grid.nth_active(np.random.default_rng(0).choice(grid.active_count, _PROBES))
     height, reach = float(np.median(strata.at(probes)[0])), 0
     middles = strata.levels_at(height, np.arange(grid.plane))
-    for window in grid.patches(_CELLS_AT_ONCE):
-        levels, columns = np.divmod(cells_in(window)[grid.active_in(window)], grid.plane)
+    for cells in grid.active_parts():
+        levels, columns = np.divmod(cells, grid.plane)
         reach = max(reach, int(np.abs(levels - middles[columns]).max(initial=0)))
     return Datum(height, (reach + 1) * up)

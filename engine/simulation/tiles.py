@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -83,16 +82,12 @@ def tiles_of(
         if axis or not in_columns:
             counts[axis] = np.clip(round(points / left ** (1 / (3 - done))), 1, shape[axis])
         left /= points / counts[axis]
-    edges = [
-        np.r_[0 : size : pieces_needed(size, count), size] for size, count in zip(shape, counts)
+    size, whole = np.array(list(map(pieces_needed, shape, counts))), grid.bare()
+    lows = np.argwhere(grid.occupied(size.tolist())) * size
+    return [
+        Tile(whole, low, high, np.maximum(low - margin, 0), np.minimum(high + margin, shape))
+        for low, high in zip(lows, np.minimum(lows + size, shape))
     ]
-    whole, found = grid.bare(), []
-    for spans in itertools.product(*(list(zip(one, one[1:])) for one in edges)):
-        low, high = np.array(spans).T
-        if grid.mask is None or grid.mask.reshape(grid.shape)[tuple(map(slice, low, high))].any():
-            outer = np.maximum(low - margin, 0), np.minimum(high + margin, shape)
-            found.append(Tile(whole, low, high, *outer))
-    return found
 
 
 def cut_out(pieces: Iterator[Piece], tile: Tile, grid: Grid) -> Iterator[Piece]:

@@ -10,7 +10,7 @@ from ..core.counting import slices
 from ..core.progress import Progress
 from ..space.apportioning import Share
 from ..space.grid import Grid
-from ..space.windows import count_in
+from ..space.windows import by_column
 
 _PIECES_AT_ONCE, _POINTS_AT_ONCE = 40_000, 50_000
 _SLACK = 1e-9
@@ -68,41 +68,48 @@ def _batches(counts: np.ndarray) -> list[np.ndarray]:
     return [run for run in runs if len(run)]
 
 
-def share_inside(triangles: np.ndarray, grid: Grid, progress: Progress) -> Share:
+def share_inside(
+    triangles: np.ndarray, grid: Grid, progress: Progress, strip: slice | None = None
+) -> Share:
     """The blocks that the solid reaches, and the exact share of each that is inside.
 
     Each triangle is cut along the blocks' faces. A piece adds the prism below it where it faces
-    up, and takes it away where it faces down.
+    up, and takes it away where it faces down. strip keeps to those columns, from west to east.
     """
     polygons = (triangles - [grid.west, grid.north, grid.bottom]) / grid.steps
     is_level = _plan_area(polygons[:, 1] - polygons[:, 0], polygons[:, 2] - polygons[:, 0]) != 0
     nothing = np.zeros(0, int), np.zeros(0)
     places, steps = map(
-        np.concatenate, zip(nothing, *_steps(polygons[is_level], 0, grid, progress))
+        np.concatenate,
+        zip(
+            nothing, *_steps(polygons[is_level], 0, grid, strip or slice(0, grid.columns), progress)
+        ),
     )
     height, order = grid.levels + 2, np.argsort(places)
     (columns, levels), steps, found = np.divmod(places[order], height), steps[order], [nothing]
-    columns, numbers = np.unique(columns, return_inverse=True)
-    for part in progress.muted().each(slices(len(columns), _CELLS_AT_ONCE // height)):
-        own, count = slice(*np.searchsorted(numbers, [part.start, part.stop])), count_in(part)
-        sums = np.bincount(
-            levels[own] * count + numbers[own] - part.start, steps[own], height * count
-        )
+    for own, rows, numbers in by_column(columns, _CELLS_AT_ONCE // height):
+        progress.check()
+        count = len(own)
+        sums = np.bincount(levels[rows] * count + numbers, steps[rows], height * count)
         filled = sums.reshape(height, count)[:0:-1].cumsum(axis=0)[:0:-1]
         level, column = np.nonzero(filled > _SLACK)
         shares = np.minimum(filled[level, column], 1).astype(np.float32)
-        found.append((level * grid.plane + columns[part][column], shares))
+        found.append((level * grid.plane + own[column], shares))
     cells, fractions = map(np.concatenate, zip(*found))
     order = np.argsort(cells, kind="stable")
     return Share(cells[order], fractions[order].astype(np.float32))
 
 
-def _steps(polygons: np.ndarray, axis: int, grid: Grid, progress: Progress) -> Iterator[Steps]:
+def _steps(
+    polygons: np.ndarray, axis: int, grid: Grid, strip: slice, progress: Progress
+) -> Iterator[Steps]:
     """Cut (n, corners, 3) polygons in cell units along this axis and those after it."""
     count = grid.shape[::-1][axis]
     first = np.maximum(np.floor(polygons[..., axis].min(axis=1) + _SLACK), 0)
     last = np.maximum(np.ceil(polygons[..., axis].max(axis=1) - _SLACK) - 1, 0)
     is_before = polygons[..., axis].max(axis=1) <= 0
+    if axis == 0:
+        first, last = np.maximum(first, strip.start), np.minimum(last, strip.stop - 1)
     if axis == 2:  # all that is above the grid counts, as one more level
         first = np.minimum(first, count)
         last = np.clip(last, first, count)
@@ -118,7 +125,7 @@ def _steps(polygons: np.ndarray, axis: int, grid: Grid, progress: Progress) -> I
         pieces = _clipped(polygons[owners], axis, slab, 1)
         pieces = _clipped(pieces, axis, np.where(slab < count, slab + 1, 1e12), -1)
         if axis < 2:
-            yield from _steps(pieces, axis + 1, grid, progress)
+            yield from _steps(pieces, axis + 1, grid, strip, progress)
         else:
             yield _prisms(pieces, slab, grid)
 

@@ -26,6 +26,10 @@ class Surface:
     #: The size of its cells, where that is known.
     step: float | None = None
 
+    def bytes_on(self, grid: Grid) -> float:
+        """What its values take for each cell, with room for one copy."""
+        return 16 / (1 if self.is_solid else grid.levels)
+
     def on(self, where: Grid | np.ndarray) -> np.ndarray:
         """At points; or in the cells of a grid, or in its columns if that says as much."""
         if isinstance(where, Grid):

@@ -9,8 +9,8 @@ import numpy as np
 from ..core.errors import InputError
 from ..core.progress import Progress
 from .grid import Grid
+from .percell import PerCell
 from .spacing import sample_spacing
-from .windows import cells_in
 
 _PROBES = 5000
 _FAR_SPACINGS = 1.5
@@ -23,13 +23,12 @@ def within_reach(grid: Grid, coordinates: np.ndarray, reach: float, progress: Pr
     if grid.dz is not None:
         columns = within_reach(grid.in_plan(), coordinates[:, :2], reach, progress)
         grid = grid.restricted(np.asarray(columns.mask))
-    tree, is_near = cKDTree(coordinates), np.zeros(grid.size, bool)
-    for window in grid.patches(200_000):
+    tree, is_near = cKDTree(coordinates), PerCell(grid.size, bool)
+    for cells in grid.active_parts(200_000):
         progress.check()
-        cells = cells_in(window)[grid.active_in(window)]
         distances = tree.query(grid.centers(cells), distance_upper_bound=reach * 1.001)[0]
-        is_near[cells[distances.astype(np.float32) <= reach]] = True
-    return replace(grid, mask=is_near)
+        is_near[cells] = distances.astype(np.float32) <= reach
+    return replace(grid, mask=is_near.gathered())
 
 
 @dataclass(frozen=True)

@@ -3,25 +3,26 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Callable, cast
 
 import numpy as np
 
-from ..core.counting import slices
+from ..core.compute import GIGABYTE
+from ..core.counting import pieces_needed, slices
 from ..core.errors import InputError
 from ..core.wording import round_number
 from ..tables.units import length_text, sizes_text
-from .windows import Window, brick_numbers, cells_in, count_in, patches_of
+from .percell import gathered, marked_count, marked_in
+from .windows import BRICK, Window, brick_numbers, cells_in, count_in, patches_of
 from .zones import Zones
 
 MOST_CELLS = 2_000_000_000  # cells are numbered with 32-bit integers
 _DEFAULT_CELLS = 40_000
 _SPARSE = 0.6
 _CELLS_AT_ONCE = 1_000_000
-BYTES_PER_CELL = 20  # held for every cell of the box, active or not
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +32,8 @@ class Grid:
     dz is None for a map. mask is (cells,) and True where a result is wanted; None is everywhere.
     west, north and bottom are outer edges; dx, dy and dz are cell sizes, in one length unit.
     meters is the length of that unit, where it is known. fraction is (cells,), the share of each
-    that is inside any solids and surfaces; None is all of it. zones are the cells' domains.
+    that is inside any solids and surfaces; None is all of it. zones are the cells' domains. In a
+    box of over 25 million cells all three are packed; np.asarray unpacks them.
 
     >>> Grid(west=0, north=20, dx=10, dy=10, columns=2, rows=2).centers()[0].tolist()
     [5.0, 15.0]
@@ -92,20 +94,24 @@ class Grid:
 
     @cached_property
     def active_count(self) -> int:
-        return self.size if self.mask is None else int(np.count_nonzero(self.mask))
+        return self.size if self.mask is None else marked_count(self.mask)
 
     def active_cells(self) -> np.ndarray:
         if self.mask is None:
             return np.arange(self.size, dtype=np.int32)
-        return np.flatnonzero(self.mask).astype(np.int32)
+        return marked_in(self.mask, slice(0, self.size)).astype(np.int32)
+
+    def active_parts(self, step: int = _CELLS_AT_ONCE) -> Iterator[np.ndarray]:
+        """Its active cells, for each run of that many cells of the box."""
+        for part in slices(self.size, step):
+            yield cells_in(part) if self.mask is None else marked_in(self.mask, part)
 
     def nth_active(self, ranks: np.ndarray) -> np.ndarray:
         """The same as active_cells()[ranks], without holding them all."""
         if self.mask is None:
             return ranks
         found, before = np.zeros(len(ranks), int), 0
-        for part in slices(self.size, 4_000_000):
-            own = part.start + np.flatnonzero(self.mask[part])
+        for own in self.active_parts():
             here = (ranks >= before) & (ranks < before + len(own))
             found[here], before = own[ranks[here] - before], before + len(own)
         return found
@@ -170,7 +176,7 @@ class Grid:
         """Windows that hold every active cell; of a sparse grid, no others."""
         if self.mask is None or not self.is_sparse:
             return iter(self.windows(cells))
-        return patches_of(self.mask.reshape(self.shape), max(cells, 1))
+        return patches_of(self.active_parts(BRICK[0] * self.plane), self.shape, max(cells, 1))
 
     def runs(self, cells: int) -> list[Window]:
         """As patches, but with the cells in their own order, as tables list them."""
@@ -190,19 +196,28 @@ class Grid:
         """Positions within a window of its active cells."""
         if self.mask is None:
             return np.arange(count_in(window))
+        if isinstance(window, slice):
+            return marked_in(self.mask, window) - window.start
         return np.flatnonzero(self.mask[window])
 
     def restricted(self, keep: np.ndarray) -> Grid:
         """The grid without the cells where keep, given for each cell or each column, is False."""
-        if self.mask is not None:
-            return replace(self, mask=(self.mask.reshape(-1, keep.size) & keep).ravel())
-        return replace(self, mask=np.tile(keep, self.levels) if keep.size == self.plane else keep)
+        if len(keep) < self.size:
+            keep = gathered(self.size, bool, ((one, keep) for one in slices(self.size, self.plane)))
+        return replace(self, mask=keep if self.mask is None else self.mask & keep)
+
+    def occupied(self, box: Sequence[int]) -> np.ndarray:
+        """Which boxes of that many levels, rows and columns hold an active cell."""
+        found = np.full(list(map(pieces_needed, self.shape, box)), self.mask is None)
+        for cells in () if self.mask is None else self.active_parts():
+            lines, columns = np.divmod(cells.astype(np.int32), self.columns)
+            levels, rows = np.divmod(lines, self.rows)
+            found[levels // box[0], rows // box[1], columns // box[2]] = True
+        return found
 
     def active_columns(self) -> np.ndarray:
         """The cells of its plan that have an active cell in some level."""
-        if self.mask is None:
-            return np.arange(self.plane)
-        return np.flatnonzero(self.mask.reshape(-1, self.plane).any(axis=0))
+        return np.flatnonzero(self.occupied((self.levels, 1, 1)))
 
     def offsets_in_plan(self, count: int) -> list[np.ndarray]:
         """From a cell's center to each of count × count points in it, row by row from the north."""
@@ -328,3 +343,16 @@ def refuse_oversize(grid: Grid, most_cells: float, reason: str, remedy: str = ""
         f"Use a cell size of {length_text(workable, grid.meters)} or more, or a smaller "
         f"extent{remedy}."
     )
+
+
+def most_cells_in(memory: int, each: float) -> float:
+    """each is the bytes that are held for a cell, if any."""
+    return min(memory / each, MOST_CELLS) if each else MOST_CELLS
+
+
+def require_memory(grid: Grid, each: float, memory: int, purpose: str = "") -> None:
+    most = most_cells_in(memory, each)
+    if most == MOST_CELLS:
+        refuse_oversize(grid, most, "more than can be numbered")
+    reason = f"too many for the memory budget of {memory / GIGABYTE:g} GB{purpose}"
+    refuse_oversize(grid, most, reason, ", or raise the budget in the settings")

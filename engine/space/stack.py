@@ -15,6 +15,7 @@ from ..core.progress import Progress
 from ..core.wording import listed
 from ..tables.names import meant_name
 from .grid import Grid
+from .percell import gathered
 from .windows import Window, cells_in
 
 ETYPE, MEAN, ESTIMATE = "etype", "mean", "estimate"
@@ -151,9 +152,8 @@ class Stack(ABC):
 
     def present(self) -> np.ndarray:
         """(cells,) where the first band has a value."""
-        found = np.zeros(self.grid.size, bool)
-        for window in self.patches(4):
-            found[window] = ~np.isnan(self.read([0], window)[0])
+        pieces = ((one, ~np.isnan(self.read([0], one)[0])) for one in self.patches(4))
+        found = gathered(self.grid.size, bool, pieces)
         if not found.any():
             raise InputError("The raster has no cell with a value.")
         return found

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Union
 
 import numpy as np
@@ -34,13 +34,6 @@ def places_in(window: Window, cells: np.ndarray) -> tuple[np.ndarray, np.ndarray
     return which[is_there], places[is_there]
 
 
-def occupied(mask: np.ndarray, box: Sequence[int]) -> np.ndarray:
-    """Which boxes of that size hold any of a (levels, rows, columns) mask."""
-    for size in box:  # each axis in turn comes first, and then goes last
-        mask = np.stack([mask[part].any(axis=0) for part in slices(len(mask), size)], axis=-1)
-    return mask
-
-
 def brick_numbers(cells: np.ndarray, shape: Sequence[int]) -> tuple[np.ndarray, int]:
     """That of each cell, and how many there are."""
     counts = tuple(map(pieces_needed, shape, BRICK))
@@ -48,16 +41,28 @@ def brick_numbers(cells: np.ndarray, shape: Sequence[int]) -> tuple[np.ndarray, 
     return np.ravel_multi_index(places, counts), int(np.prod(counts))
 
 
-def patches_of(mask: np.ndarray, cells: int) -> Iterator[np.ndarray]:
-    """The cells of a mask with three axes, about that many at a time, from the bottom up."""
+def by_column(columns: np.ndarray, count: int) -> Iterator[tuple[np.ndarray, slice, np.ndarray]]:
+    """Of ascending columns with repeats, count different ones at a time.
+
+    With them come their rows, and each row's place among them.
+    """
+    distinct, numbers = np.unique(columns, return_inverse=True)
+    for part in slices(len(distinct), count):
+        rows = slice(*np.searchsorted(numbers, [part.start, part.stop]))
+        yield distinct[part], rows, numbers[rows] - part.start
+
+
+def patches_of(
+    slabs: Iterable[np.ndarray], shape: Sequence[int], cells: int
+) -> Iterator[np.ndarray]:
+    """About that many cells at a time, from those in each layer of bricks."""
     waiting: list[np.ndarray] = []
-    for levels in slices(len(mask), BRICK[0]):
-        own = np.flatnonzero(mask[levels]) + levels.start * mask[0].size
+    for own in slabs:
         if sum(map(len, waiting)) + len(own) > cells and waiting:
             yield np.concatenate(waiting)
             waiting = []
         if len(own) > cells:
-            bricks = brick_numbers(own, mask.shape)[0]
+            bricks = brick_numbers(own, shape)[0]
             counts = np.bincount(bricks)
             groups = ((counts.cumsum() - counts) // cells)[bricks]
             order = np.argsort(groups, kind="stable")
@@ -66,3 +71,15 @@ def patches_of(mask: np.ndarray, cells: int) -> Iterator[np.ndarray]:
             waiting.append(own)
     if waiting:
         yield np.concatenate(waiting)
+
+
+def in_window(values: np.ndarray, window: Window) -> np.ndarray:
+    """Those of a window's cells, from values for each cell or each column of cells."""
+    if isinstance(window, slice):
+        start, count = window.start % len(values), count_in(window)
+        if start + count <= len(values):
+            return values[start : start + count]
+        if not start and not count % len(values):
+            return np.tile(values, count // len(values))
+    # take(mode="wrap") subtracts in a loop, which takes minutes on a large grid.
+    return values[cells_in(window) % len(values)]

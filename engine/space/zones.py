@@ -13,7 +13,8 @@ from ..core.errors import InputError
 from ..core.progress import Progress
 from ..core.wording import listed
 from ..tables.names import label_text, matching_key
-from .windows import Window, cells_in
+from .percell import changed, gathered
+from .windows import Window, cells_in, in_window
 
 DOMAIN, UNCODED = "domain", "uncoded"
 #: Drawn domains are packed in runs of this many places, so that a window unpacks only its own.
@@ -45,8 +46,20 @@ class Zones:
     def of(self, domains: Sequence[str]) -> np.ndarray:
         """Which places are in one of those domains, or can be in some realization."""
         if self.drawn and self.chances is not None:
-            return np.asarray((self.chances[self.numbers(domains)] > 0).any(axis=0))
-        return np.isin(self.codes, self.numbers(domains))
+            numbers, size = self.numbers(domains), self.chances.shape[1]
+            can = (
+                (one, self.chances[numbers, one].sum(axis=0) > 0) for one in slices(size, PACKED)
+            )
+            return gathered(size, bool, can)
+        return self.likeliest(domains)
+
+    def likeliest(self, domains: Sequence[str]) -> np.ndarray:
+        return changed(self.codes, lambda codes: np.isin(codes, self.numbers(domains)))
+
+    @property
+    def mapped(self) -> list[str]:
+        """The domains that some place has."""
+        return [name for name in self.names if self.of([name]).any()]
 
     def within(self, window: Window, case: int | str = "") -> np.ndarray:
         """The codes of some cells, as that realization has them."""
@@ -74,7 +87,8 @@ def zones_of(labels: Sequence[str], codes: np.ndarray, spellings: Sequence[str])
     names, merged = np.unique(
         [spelled.get(matching_key(one), one) for one in labels], return_inverse=True
     )
-    return Zones(names.tolist(), np.append(merged, -1).astype(np.int16)[codes])
+    table = np.append(merged, -1).astype(np.int16)
+    return Zones(names.tolist(), changed(codes, table.__getitem__))
 
 
 def zones_from_values(values: np.ndarray, spellings: Sequence[str]) -> Zones:
@@ -91,7 +105,7 @@ def check_zones(zones: Zones | None, domains: Sequence[str], progress: Progress)
         if domains:
             raise InputError("The samples have domains, and the places to estimate have none.")
         return
-    mapped = [name for name in zones.names if zones.of([name]).any()]
+    mapped = zones.mapped
     if not set(mapped) & set(domains):
         raise InputError(
             f"The samples' domains ({listed(domains)}) match none on the map ({listed(mapped)}). "
@@ -108,9 +122,3 @@ def check_zones(zones: Zones | None, domains: Sequence[str], progress: Progress)
 def packed(codes: np.ndarray) -> list[bytes]:
     """Each row of (realizations, at most PACKED places) codes."""
     return [zlib.compress(row.astype(np.int8).tobytes()) for row in codes]
-
-
-def in_window(codes: np.ndarray, window: Window) -> np.ndarray:
-    """The codes of a window's cells, from codes for each cell or each column of cells."""
-    # take(mode="wrap") subtracts in a loop, which takes minutes on a large grid.
-    return codes[cells_in(window) % len(codes)]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 
@@ -55,15 +56,13 @@ def against_model(stack: Stack, population: Population, progress: Progress) -> l
 
     Empty where the model is not of those alone: under a trend, or flattened.
     """
-    grid, model, inside = stack.grid, population.model, stack.present()
+    grid, model = replace(stack.grid, mask=stack.present()), population.model
     if population.trend or model.flattening:
         return []
     if grid.zones is not None:
-        for window in stack.patches(4):
-            inside[window] &= np.isin(
-                grid.zones.within(window), grid.zones.numbers(population.members)
-            )
-    starts = np.random.default_rng(0).permutation(np.flatnonzero(inside))[:_STARTS]
+        grid = grid.restricted(grid.zones.likeliest(population.members))
+    inside, count = cast(np.ndarray, grid.mask), grid.active_count
+    starts = grid.nth_active(np.random.default_rng(0).choice(count, min(count, _STARTS), False))
     directions = [one for one, size in zip(_AXES[: grid.dimensions], grid.shape[::-1]) if size > 1]
     pairs = [
         _pairs(

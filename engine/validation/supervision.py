@@ -57,7 +57,7 @@ def _watched(job: Simulation, pieces: Iterator[Piece], progress: Progress) -> It
     for population, grid in job.domain_grids():
         zones = job.setting.zones
         if zones is not None and zones.drawn:  # only where it is the likeliest
-            grid = grid.restricted(np.isin(zones.codes, zones.numbers(population.members)))
+            grid = grid.restricted(zones.likeliest(population.members))
         if grid.active_count:
             size = min(_VALUES // count, grid.active_count)
             cells = np.sort(np.random.default_rng(0).choice(grid.active_count, size, replace=False))
