@@ -67,6 +67,27 @@ def lode(toolbox, azimuth: float) -> dict[str, object]:
     }
 
 
+def pit(toolbox, count: int) -> dict[str, object]:
+    """Two solids that fill most of the box, under a terrain that the model is flattened to."""
+    from support import meshes
+
+    folder, holes = Path(tempfile.mkdtemp()), synthetic(5000, 3)
+    halves = {
+        name: meshes.box((1400, 3000, 600), (x, 1000, 125), 10)
+        for name, x in (("west", 289.2), ("east", 1710.8))
+    }
+    x, y = np.indices((200, 200)) / 20
+    terrain = toolbox.write_raster(folder / "terrain.tif", [240 + 10 * np.sin(x) * np.cos(y)])
+    return {
+        **blocks(count),
+        "INPUT": toolbox.layer_of(holes.assign(side=np.where(holes.x < 1000, "west", "east"))),
+        "SOLIDS": meshes.stl(folder / "halves.stl", **halves),
+        "TOP": terrain,
+        "FLATTEN": 2,
+        "DOMAIN": "side",
+    }
+
+
 def parameters(case: str, windarling: str) -> dict[str, object]:
     from support import data, toolbox
 
@@ -76,9 +97,13 @@ def parameters(case: str, windarling: str) -> dict[str, object]:
     )
     if kind == "samples":
         return {"INPUT": toolbox.layer_of(synthetic(int(size), 2)), "PARTS": FIVE, **outputs}
-    if kind in ("lode", "lode-in-vast-box"):
-        extent = None if kind == "lode" else "-4000,4000,-4000,4000"
-        return {"PARTS": FIVE, "EXTENT": extent, **lode(toolbox, float(size))}
+    if kind == "lode":
+        return {"PARTS": FIVE, **lode(toolbox, float(size))}
+    if kind == "lode-in-box":
+        half = (float(size) / 40) ** 0.5 * 6.25 // 12.5 * 6.25
+        return {"PARTS": FIVE, "EXTENT": f"{-half},{half},{-half},{half}", **lode(toolbox, 45)}
+    if kind == "pit":
+        return {"PARTS": FIVE, **pit(toolbox, int(float(size)))}
     if kind in ("blocks", "outputs"):
         given = {"INPUT": toolbox.layer_of(synthetic(5000, 3)), "PARTS": FIVE}
         return {**given, **blocks(int(float(size))), **(outputs if kind == "outputs" else {})}
@@ -103,7 +128,7 @@ def measure(case: str, windarling: str, root: str) -> None:
     ends = [time.perf_counter()]
     result = toolbox.run("simulatecompositions", **given)["OUTPUT"]
     ends.append(time.perf_counter())
-    if case.startswith(("blocks", "lode")) and "/" not in case:
+    if case.startswith(("blocks", "lode", "pit")) and "/" not in case:
         toolbox.run("summarize", INPUT=result, UNCERTAINTY=toolbox.TEMPORARY)
         ends.append(time.perf_counter())
         toolbox.run("gradetonnage", INPUT=result, VARIABLE="a", DENSITY=2.7)
@@ -124,9 +149,11 @@ CASES = [
     "onupi/numpy",
     "samples:78000",
     *COMPARED * 3,
-    "lode-in-vast-box:45",
+    "lode-in-box:66e6",
+    "lode-in-box:1e9",
     "blocks:1e7",
     "blocks:1e8",
+    "pit:1e8",
 ]
 
 

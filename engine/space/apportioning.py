@@ -68,9 +68,10 @@ class Apportioning:
         kept = [(one.fractions > 0) & (filled[at] > 0) for one, at in zip(shares, places)]
         parts = [one.fractions[rows] for one, rows in zip(shares, kept)]
         places = [at[rows] for at, rows in zip(places, kept)]
-        wanted = [one.sum(dtype=float) for one in parts]
+        self._wanted += [one.sum(dtype=float) for one in parts]
+        wanted = self._wanted - self._given  # with what earlier parts gave too few or too many
         codes, unclaimed = np.full(len(cells), -1, np.int16), filled.astype(np.float32)
-        for code in np.argsort(wanted, kind="stable"):
+        for code in np.argsort(self._wanted, kind="stable"):
             part, at = parts[code], places[code]
             free, own = (one[codes[at] < 0] for one in (at, part))
             claims = own / np.maximum(unclaimed[free], own)
@@ -82,7 +83,6 @@ class Apportioning:
         for code, at in enumerate(places):  # blocks that are partly in no domain
             codes[at[codes[at] < 0]] = code
         self._codes[cells] = codes
-        self._wanted += wanted
         self._given += np.bincount(codes + 1, filled, len(wanted) + 1)[1:]
 
     def zones(self, progress: Progress) -> Zones:

@@ -3,6 +3,7 @@
 import os
 import shutil
 
+import build_seams
 import numpy as np
 import pandas as pd
 import pytest
@@ -12,7 +13,9 @@ from codasim import engine
 from codasim.algorithms.formats import netcdf
 from codasim.algorithms.formats.netcdf import BlockStack, first_layer
 from codasim.engine.simulation.job import Simulation
-from support.toolbox import TEMPORARY, bands, boxes, layer_of, rows, run, write_raster
+from codasim.engine.space import percell
+from support import meshes
+from support.toolbox import TEMPORARY, bands, boxes, layer_of, rows, run, values_at, write_raster
 
 xarray = pytest.importorskip("xarray")
 CORNERS = "0 0, 80 0, 1500 1420, 1500 1500, 1420 1500, 0 80, 0 0"
@@ -126,9 +129,8 @@ def test_fewer_realizations_in_double_precision_are_read_right(cube, tmp_path):
     assert found == (blocks(cube)[2] >= 1).sum() * 300 * 300 * 20 * 2 > 0
 
 
-@pytest.mark.parametrize("reach", [None, 100, 900])
-@pytest.mark.parametrize("height", [None, 25])
-def test_tiles_reach_the_file_as_python_has_them(monkeypatch, height, reach):
+@pytest.fixture
+def small_tiles(monkeypatch):
     usual = Simulation.__post_init__
 
     def in_small_tiles(job):
@@ -136,6 +138,11 @@ def test_tiles_reach_the_file_as_python_has_them(monkeypatch, height, reach):
         object.__setattr__(job, "tile_points", job.grid.size // 30)
 
     monkeypatch.setattr(Simulation, "__post_init__", in_small_tiles)
+
+
+@pytest.mark.parametrize("reach", [None, 100, 900])
+@pytest.mark.parametrize("height", [None, 25])
+def test_tiles_reach_the_file_as_python_has_them(small_tiles, height, reach):
     size = {"CELL_SIZE": 50, "BLOCK_HEIGHT": height, "MAX_DISTANCE": reach, "REALIZATIONS": 2}
     path = simulated(**size)
     own = engine.cosimulate(
@@ -164,3 +171,44 @@ def test_a_thin_body_is_read_by_its_blocks_whatever_the_step(lode, monkeypatch):
         read.clear()
         run(name, INPUT=lode, **more)
         assert 0 < sum(read) < 0.6 * 12 * 20 * 150 * 150, name
+
+
+def from_lodes_to_resources(folder):
+    first, second = (meshes.box((900, 200, 60), (750, 750, z), 0, 45) for z in (30, 75))
+    solids = meshes.stl(folder / "lodes.stl", low=first, high=second)
+    terrain = write_raster(folder / "top.tif", 70 + np.indices((1, 150, 150))[1] / 5)
+    samples = layer_of(
+        holes().assign(hole=range(150), lode=lambda one: np.where(one.z < 50, "low", "high"))
+    )
+    given = {"SOLIDS": solids, "TOP": terrain, "FLATTEN": 2, "DOMAIN": "lode", "BLOCK_HEIGHT": 20}
+    path = simulated(INPUT=samples, **given, CELL_SIZE=25, REALIZATIONS=2)
+    classes = run("classify", INPUT=path, SAMPLES=samples, HOLE="hole", POLYGONS=TEMPORARY)
+    run("checkrealizations", INPUT=path, SAMPLES=samples)
+    table = run("resourcereport", INPUT=path, DENSITY=2, CLASSES=classes["OUTPUT"])["OUTPUT"]
+    large = run("averageblocks", INPUT=path, BLOCK_SIZE=50)["OUTPUT"]
+    return blocks(path), blocks(large), rows(table).tonnes_mean.to_numpy()
+
+
+def test_no_step_unpacks_the_runs_of_a_large_box_or_is_changed_by_them(
+    small_tiles, monkeypatch, tmp_path
+):
+    usual = from_lodes_to_resources(tmp_path)
+    monkeypatch.setattr(percell, "MOST_UNPACKED", 0)
+    monkeypatch.setattr(percell.Runs, "__array__", lambda *_, **__: pytest.fail("It is unpacked."))
+    for found, expected in zip(from_lodes_to_resources(tmp_path), usual):
+        np.testing.assert_array_equal(found, expected)
+    assert len(usual[2]) > 3
+
+
+def test_a_seam_stack_in_tiles_keeps_its_order_and_meets_its_holes(small_tiles):
+    collars, log, _ = build_seams.drilled(400)
+    tables = {"COLLARS": layer_of(collars, kind="None"), "LITHOLOGY": layer_of(log, kind="None")}
+    picks = run("compositeseam", **tables, EACH_SEAM=True)["OUTPUT"]
+    given = {"EXTENT": "0,1600,0,1200", "CELL_SIZE": 40, "DENSITY": 1.4}
+    made = run("seamstack", INPUT=picks, **given, REALIZATIONS=2, SIMULATED=TEMPORARY)
+    kriged, drawn = (bands(made[one]).reshape(-1, 13, 30, 40) for one in ("OUTPUT", "SIMULATED"))
+    assert (np.diff(drawn[:, [12, 1, 2, 5, 6, 9, 10]], axis=1) <= 0).all()
+    assert (drawn[:, 12] == kriged[:, 12]).all() and (drawn[0, 1] != drawn[1, 1]).any()
+    lowest = rows(picks).query("seam == 'Lower' and thickness > 0")
+    found = values_at(made["SIMULATED"], lowest.x, lowest.y)[13 + 8]
+    assert len(lowest) > 5 and found == pytest.approx(lowest.thickness.to_numpy(), abs=1e-3)

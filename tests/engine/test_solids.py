@@ -8,6 +8,7 @@ import pytest
 
 from codasim import engine
 from codasim.engine import Grid, InputError
+from codasim.engine.geology import sharing
 from codasim.engine.geology.blocks import limited
 from codasim.engine.geology.given import Geology
 from codasim.engine.resources.classification import without_islands
@@ -288,18 +289,36 @@ def test_a_terrain_finer_than_the_blocks_counts_in_full():
 
 
 @pytest.mark.parametrize("has_solid", [False, True])
-def test_limits_in_a_vast_box_need_no_more_memory_than_their_result(has_solid, log):
-    """That is a mask, a fraction and a domain: 7 bytes for each cell."""
-    grid = Grid(-2500, 2500, 5, 5, 1000, 1000, -100, 5, 40)
+def test_limits_take_no_memory_for_each_cell_of_a_vast_box(has_solid, log):
+    grid = Grid(-1250, 1250, 5, 5, 500, 500, -100, 5, 4000 if has_solid else 240)
     ground = Surface("ground", lambda points: np.where(np.abs(points[:, 0]) < 100, 1.0, -200))
     solids = [mended("lode", box((80, 60, 12), (0, 0, 1)))] * has_solid
     tracemalloc.start()
     found = limited(grid, Geology(ground, solids=solids), log)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    volume = solids[0].volume / 2 if has_solid else 200 * 5000 * 101
+    volume = solids[0].volume / 2 if has_solid else 200 * 2500 * 101
     assert found.fraction.sum(dtype=float) * 125 == pytest.approx(volume, rel=0.002)
-    assert peak < 8 * grid.size
+    assert peak < 80e6  # for a million cells at a time
+
+
+def test_solids_in_strips_keep_their_blocks_and_volumes_and_warn_once(monkeypatch, log):
+    solids = [
+        mended("vein", box((120, 100, 4), (101, 97, 3), 60, 40)),
+        mended("host", box((150, 130, 90), (130, 100, 0), 10, 20)),
+    ]
+    ground = Surface("ground", lambda points: np.where(points[:, 1] < 60, np.nan, 33))
+    whole = limited(BLOCKS, Geology(ground, solids=solids), log)
+    said = [one[:30] for one in log.warnings]
+    log.warnings.clear()
+    monkeypatch.setattr(sharing, "_BLOCKS_AT_ONCE", 700)
+    found = limited(BLOCKS, Geology(ground, solids=solids), log)
+    assert len(sharing._strips(BLOCKS, Geology(solids=solids))) > 3
+    assert [one[:30] for one in log.warnings] == said and len(said) == 3
+    np.testing.assert_allclose(found.fraction, whole.fraction, atol=0.03)
+    for code in (0, 1):
+        volumes = [one.fraction[one.zones.codes == code].sum() for one in (found, whole)]
+        assert volumes[0] == pytest.approx(volumes[1], abs=2)
 
 
 def test_smoothing_that_takes_a_class_from_a_steep_lode_warns(log):
