@@ -15,7 +15,7 @@ from ...engine.core.errors import InputError
 from ...engine.results.companions import Shifted, lines_up
 from ...engine.results.domainmaps import FRACTION, cell_columns
 from ...engine.space.grid import Grid
-from ...engine.space.percell import PerCell, changed
+from ...engine.space.percell import PerCell, changed, marked_in
 from ...engine.space.stack import ArrayStack, Band, bands_of
 from ...engine.space.windows import count_in
 from ...engine.space.zones import DOMAIN, Zones
@@ -92,9 +92,12 @@ def map_cells(grid: Grid, metadata: Mapping[str, str]) -> tuple[Grid, str]:
 
 
 def mask_text(mask: np.ndarray) -> str:
-    packer = zlib.compressobj()
-    runs = (np.packbits(mask[one]).tobytes() for one in slices(len(mask), _BITS_AT_ONCE))
-    return _text(b"".join(map(packer.compress, runs)) + packer.flush())
+    packer, parts = zlib.compressobj(), []
+    for run in slices(len(mask), _BITS_AT_ONCE):
+        marks = np.zeros(count_in(run), bool)
+        marks[marked_in(mask, run) - run.start] = True  # for runs, far faster than unpacking
+        parts.append(packer.compress(np.packbits(marks).tobytes()))
+    return _text(b"".join(parts) + packer.flush())
 
 
 def mask_from(text: str, grid: Grid) -> np.ndarray | None:

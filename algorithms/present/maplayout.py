@@ -1,6 +1,5 @@
 from __future__ import annotations
 
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -93,9 +92,7 @@ def _pages(run: Run, stack: StoredStack, cases: list[int | str]) -> list[tuple[i
         )
     if atlas == "benches":
         require_blocks(stack)
-        levels = np.flatnonzero(
-            replace(stack.grid, mask=stack.present()).occupied((1, *stack.grid.shape[1:]))
-        )
+        levels = np.flatnonzero(stack.filled_grid().occupied((1, *stack.grid.shape[1:])))
         return [(cases[0], int(level)) for level in levels[::-1]]
     if atlas and not stack.has_realizations:
         raise InputError("The raster holds no realizations to make an atlas of. Choose no atlas.")

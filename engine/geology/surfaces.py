@@ -27,7 +27,7 @@ class Between:
         self._surfaces, self._gaps = (geology.bottom, geology.top), np.zeros(2, int)
         step = min([one.step or grid.dx for one in self._surfaces if one] + [grid.dx])
         self._lines = min(round(grid.dx / step) | 1, _MOST_LINES)
-        self._is_wanted = grid.occupied((grid.levels, 1, 1)).ravel()
+        self._is_wanted = grid.column_mask()
 
     def everywhere(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """The blocks of the active columns, with their shares."""

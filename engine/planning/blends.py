@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, cast
 
 import numpy as np
@@ -278,7 +278,7 @@ def main_variable(text: str, variables: Sequence[str]) -> str:
 def _covered(stack: Stack, pieces: Sequence[Ground]) -> np.ndarray:
     """Of each area, the share over cells with grades. One of a few cells counts as covered."""
     grid = stack.grid
-    present = replace(grid, mask=stack.present()).occupied((grid.levels, 1, 1)).ravel()
+    present = stack.filled_grid().column_mask()
     cells = np.array([one.area for one in pieces]) / (grid.dx * grid.dy)
     filled = np.array([present[one.columns].sum() for one in pieces])
     return np.where(cells < 30, 1, filled / np.maximum(cells, 1))

@@ -38,7 +38,9 @@ def vertical_holes(
     if grid.dz is None:
         return Candidates(in_three_dimensions(plan)[:, None], np.ones((len(plan), 1)))
     columns = grid.in_plan().cells_at(plan)
-    filled = present.reshape(grid.levels, -1)[:, columns].T & (columns >= 0)[:, None]
+    filled = (
+        present[columns[:, None] + grid.plane * np.arange(grid.levels)] & (columns >= 0)[:, None]
+    )
     counts, levels = filled.sum(axis=1), min(_MOST_LEVELS, grid.levels)
     ranks = (np.arange(levels) + 0.5) / levels * counts[:, None]
     chosen = (

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import cast
 
 import numpy as np
@@ -210,7 +210,7 @@ def rank_holes(
     stakes = stakes_of(
         deposit, campaign.variable, campaign.cutoff, campaign.above, progress.span(0, 0.25)
     )
-    drillable = np.asarray(present.reshape(grid.levels, -1).any(axis=0))
+    drillable = replace(grid, mask=present).column_mask()
     allowed = (
         drillable
         if campaign.allowed is None

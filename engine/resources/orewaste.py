@@ -26,10 +26,15 @@ class OreMaps:
     def __init__(self, pit: Pit, least_probability: float) -> None:
         self._pit, self._least = pit, least_probability
         self._grid, count = pit.deposit.grades.grid, pit.deposit.count
-        #: Of each column in each realization, the level of its deepest ore so far.
-        levels = self._grid.levels
-        self._deepest = np.full((count, self._grid.plane), levels, np.min_scalar_type(levels))
-        self._column_ore, self._column_waste = np.zeros((2, self._grid.plane))
+        grid = self._grid
+        #: The columns that its windows reach.
+        self._columns = (
+            np.flatnonzero(grid.column_mask()) if grid.is_sparse else np.arange(grid.plane)
+        )
+        #: Of each in each realization, the level of its deepest ore so far.
+        levels = grid.levels
+        self._deepest = np.full((count, len(self._columns)), levels, np.min_scalar_type(levels))
+        self._column_ore, self._column_waste = np.zeros((2, len(self._columns)))
         self.ore_tonnes, self.cells = np.zeros(count), 0
 
     def stream(self, progress: Progress) -> Stream:
@@ -39,7 +44,11 @@ class OreMaps:
     def column_ratios(self) -> np.ndarray:
         """Overburden, dilution and the waste above the deepest ore, over the ore, by column."""
         dilution = self._pit.mining.dilution
-        return ratio(self._column_waste, self._column_ore) + dilution / (1 - dilution)
+        found = np.full(self._grid.plane, np.nan, np.float32)
+        found[self._columns] = ratio(self._column_waste, self._column_ore) + dilution / (
+            1 - dilution
+        )
+        return found
 
     def _pieces(self, progress: Progress) -> Iterator[Piece]:
         pit, grid, deposit = self._pit, self._grid, self._pit.deposit
@@ -47,7 +56,7 @@ class OreMaps:
         for window in deposit.windows():
             times, tonnes, content, volume, waste, seen = np.zeros((6, count_in(window)))
             levels, columns = np.divmod(cells_in(window), grid.plane)
-            above = np.zeros(len(levels))
+            columns, above = np.searchsorted(self._columns, columns), np.zeros(len(levels))
             for index, cells, ore in pit.cases(window, progress):
                 times += ore
                 tonnes += cells.mass * ore
@@ -63,8 +72,8 @@ class OreMaps:
                 if pit.mining.overburden is not None:
                     is_floor = levels == deepest[columns]
                     above += np.where(is_floor, cover * pit.quantity("overburden", index, cells), 0)
-            self._column_waste += np.bincount(columns, above, grid.plane)
-            self._column_ore += np.bincount(columns, volume, grid.plane)
+            self._column_waste += np.bincount(columns, above, len(self._columns))
+            self._column_ore += np.bincount(columns, volume, len(self._columns))
             self.cells += int((volume + waste > 0).sum())
             mining, grade, chance, tonnes = (
                 pit.mining,

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Callable
+from typing import Callable, cast
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from ..core.wording import figure, listed
 from ..space.apportioning import Share, apportioned
 from ..space.grid import Grid
 from ..space.masses import mass_variables
+from ..space.percell import PerCell
 from ..space.stack import Piece, Stack, Stream
 from ..space.windows import Window, cells_in, count_in
 from ..space.zones import Zones
@@ -115,12 +116,13 @@ def _coarse_grid(stack: Stack, merging: _Merging, least_share: float, progress: 
         own = _volumes(stack, cells)
         return np.vstack([own, own * (zones.within(cells) == numbers)]) if zones else own[None]
 
-    fraction, runs = np.zeros(coarse.size, np.float32), []
+    filled, runs = PerCell(coarse.size, np.float32), []
     for cells, sums in merging.runs():
-        fraction[cells], *own = sums(volumes) / np.prod(merging.factors)
+        filled[cells], *own = sums(volumes) / np.prod(merging.factors)
         runs.append([Share(cells_in(cells)[one > 0], one[one > 0]) for one in own])
+    fraction = filled.gathered()
     kept = (fraction >= least_share - 1e-6) & (fraction > 0)
-    lost = float(fraction[~kept].sum(dtype=float) / max(fraction.sum(dtype=float), 1e-300))
+    lost = float((fraction * ~kept).sum(dtype=float) / max(fraction.sum(dtype=float), 1e-300))
     if lost:
         progress.warn(
             f"Blocks with less than the least coverage are left out, and with them {lost:.1%} of "
@@ -138,7 +140,7 @@ def _coarse_grid(stack: Stack, merging: _Merging, least_share: float, progress: 
         ]
         zones = apportioned(zones.names, shares, fraction * kept, progress)
         _question_mixing(zones, shares, progress)
-    if (fraction[kept] > 1 - 1e-6).all():
+    if not (kept & (fraction <= 1 - 1e-6)).any():
         return replace(coarse, mask=kept, zones=zones)
     progress.note("Blocks at the edge store the fraction that is filled, and tonnages use it.")
     return replace(coarse, mask=kept, fraction=fraction * kept, zones=zones)
@@ -204,7 +206,7 @@ def averaged(
                 metal, mass, plain, volume = sums(partial(amounts, number))
                 # A block without any mass keeps the plain mean, as it adds no tonnes anyway.
                 total, weight = np.where(mass > 0, (metal, mass), (plain, volume))
-                is_kept = np.asarray(coarse.mask)[cells] & (weight > 0)
+                is_kept = cast(np.ndarray, coarse.mask)[cells] & (weight > 0)
                 yield Piece((total / np.where(is_kept, weight, np.nan))[None], cells, number)
 
     if own:

@@ -61,7 +61,7 @@ class Points:
 
 def _datum_of(grid: Grid, strata: Strata, up: int) -> Datum:
     """At the median height, and reaching every active block, of which each has up points."""
-    probes = grid.nth_active(np.random.default_rng(0).choice(grid.active_count, _PROBES))
+    probes = grid.some_active(_PROBES)
     height, reach = float(np.median(strata.at(probes)[0])), 0
     middles = strata.levels_at(height, np.arange(grid.plane))
     for cells in grid.active_parts():

@@ -116,6 +116,11 @@ class Grid:
             found[here], before = own[ranks[here] - before], before + len(own)
         return found
 
+    def some_active(self, most: int) -> np.ndarray:
+        """Up to that many different cells, at random but always the same."""
+        count = self.active_count
+        return self.nth_active(np.random.default_rng(0).choice(count, min(most, count), False))
+
     def axes(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Center coordinates of the columns, rows and levels."""
         return (
@@ -215,9 +220,9 @@ class Grid:
             found[levels // box[0], rows // box[1], columns // box[2]] = True
         return found
 
-    def active_columns(self) -> np.ndarray:
-        """The cells of its plan that have an active cell in some level."""
-        return np.flatnonzero(self.occupied((self.levels, 1, 1)))
+    def column_mask(self) -> np.ndarray:
+        """Which cells of its plan have an active cell in some level."""
+        return self.occupied((self.levels, 1, 1)).ravel()
 
     def offsets_in_plan(self, count: int) -> list[np.ndarray]:
         """From a cell's center to each of count × count points in it, row by row from the north."""

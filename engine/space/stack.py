@@ -158,6 +158,10 @@ class Stack(ABC):
             raise InputError("The raster has no cell with a value.")
         return found
 
+    def filled_grid(self) -> Grid:
+        """Its grid, with those cells as the active ones."""
+        return replace(self.grid, mask=self.present())
+
     def at(self, cells: np.ndarray, bands: Sequence[int] | None = None) -> np.ndarray:
         """(bands, points) values in the given cells; NaN for cell -1."""
         bands = range(len(self.bands)) if bands is None else bands

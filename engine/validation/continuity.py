@@ -56,13 +56,12 @@ def against_model(stack: Stack, population: Population, progress: Progress) -> l
 
     Empty where the model is not of those alone: under a trend, or flattened.
     """
-    grid, model = replace(stack.grid, mask=stack.present()), population.model
+    grid, model = stack.filled_grid(), population.model
     if population.trend or model.flattening:
         return []
     if grid.zones is not None:
         grid = grid.restricted(grid.zones.likeliest(population.members))
-    inside, count = cast(np.ndarray, grid.mask), grid.active_count
-    starts = grid.nth_active(np.random.default_rng(0).choice(count, min(count, _STARTS), False))
+    inside, starts = cast(np.ndarray, grid.mask), grid.some_active(_STARTS)
     directions = [one for one, size in zip(_AXES[: grid.dimensions], grid.shape[::-1]) if size > 1]
     pairs = [
         _pairs(

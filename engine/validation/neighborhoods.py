@@ -37,13 +37,10 @@ def compare_neighborhoods(
     Efficiency and slope are means over the cells. rmse is of the scores, estimated at the samples.
     """
     kernels, rows = load_kernels(compute, progress), []
-    every = np.arange(grid.size) if grid.mask is None else grid.active_cells()
+    probes = grid.some_active(20 * _MOST_CELLS)
     for number, population in enumerate(populations):
-        cells, zones = (
-            np.random.default_rng(0).permutation(every)[: 20 * _MOST_CELLS],
-            setting.zones,
-        )
-        if zones is not None:
+        cells = probes
+        if setting.zones is not None:
             cells = cells[cast(Zones, setting.take(cells).zones).of(population.members)]
         points = setting.take(cells[:_MOST_CELLS]).flattened(grid.centers(cells[:_MOST_CELLS]))
         share = progress.span(number / len(populations), (number + 1) / len(populations))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -65,10 +65,7 @@ def draw_from(
     stack: Stack, progress: Progress, most_cases: int = 100, most_cells: int = 5000
 ) -> Draw:
     """The first cases, in a random set of the cells that have values."""
-    grid = replace(stack.grid, mask=stack.present())
-    count = grid.active_count
-    ranks = np.random.default_rng(0).choice(count, min(most_cells, count), replace=False)
-    cells = grid.nth_active(np.sort(ranks))
+    cells = np.sort(stack.filled_grid().some_active(most_cells))
     cases = stack.cases[:most_cases]
     values = [
         stack.at(cells, [stack.number(name, case) for name in stack.variables])

@@ -59,10 +59,9 @@ def _watched(job: Simulation, pieces: Iterator[Piece], progress: Progress) -> It
         if zones is not None and zones.drawn:  # only where it is the likeliest
             grid = grid.restricted(zones.likeliest(population.members))
         if grid.active_count:
-            size = min(_VALUES // count, grid.active_count)
-            cells = np.sort(np.random.default_rng(0).choice(grid.active_count, size, replace=False))
-            cells = grid.nth_active(cells)
-            watched.append((population, cells, np.empty((count, variables, size), np.float32)))
+            cells = np.sort(grid.some_active(_VALUES // count))
+            values = np.empty((count, variables, len(cells)), np.float32)
+            watched.append((population, cells, values))
     is_raw = any(one.model.transform == "none" for one in job.populations)
     impossible = Impossible(job.populations, job.variables)
     with closing(cast(Generator[Piece, None, None], pieces)):

@@ -15,7 +15,17 @@ from codasim.algorithms.formats.netcdf import BlockStack, first_layer
 from codasim.engine.simulation.job import Simulation
 from codasim.engine.space import percell
 from support import meshes
-from support.toolbox import TEMPORARY, bands, boxes, layer_of, rows, run, values_at, write_raster
+from support.toolbox import (
+    TEMPORARY,
+    bands,
+    boxes,
+    layer_of,
+    rows,
+    run,
+    values_at,
+    vertices,
+    write_raster,
+)
 
 xarray = pytest.importorskip("xarray")
 CORNERS = "0 0, 80 0, 1500 1420, 1500 1500, 1420 1500, 0 80, 0 0"
@@ -209,6 +219,7 @@ def test_a_seam_stack_in_tiles_keeps_its_order_and_meets_its_holes(small_tiles):
     kriged, drawn = (bands(made[one]).reshape(-1, 13, 30, 40) for one in ("OUTPUT", "SIMULATED"))
     assert (np.diff(drawn[:, [12, 1, 2, 5, 6, 9, 10]], axis=1) <= 0).all()
     assert (drawn[:, 12] == kriged[:, 12]).all() and (drawn[0, 1] != drawn[1, 1]).any()
-    lowest = rows(picks).query("seam == 'Lower' and thickness > 0")
+    lowest = rows(picks).assign(**dict(zip("xy", vertices(picks).T)))
+    lowest = lowest.query("seam == 'Lower' and thickness > 0")
     found = values_at(made["SIMULATED"], lowest.x, lowest.y)[13 + 8]
     assert len(lowest) > 5 and found == pytest.approx(lowest.thickness.to_numpy(), abs=1e-3)
