@@ -23,7 +23,8 @@ from .composition.partition import contrast_matrix, parse_partition, principal_p
 from .core.compute import Compute
 from .core.errors import CanceledError, CodasimError, InputError
 from .core.progress import Progress
-from .space.grid import Grid, grid_around, grid_over
+from .space.covering import grid_around, grid_over
+from .space.grid import Grid
 
 __all__ = [
     "BackTestResult",

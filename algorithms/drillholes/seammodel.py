@@ -12,7 +12,8 @@ from ...engine.drillholes.seam import SURFACES, kriged_surface, seam_surfaces, s
 from ...engine.drillholes.seamtable import ORDER_FIELD, SEAM_FIELD
 from ...engine.estimation.scores import KrigingOptions
 from ...engine.simulation.job import Simulation
-from ...engine.space.grid import Grid, require_memory
+from ...engine.space.grid import Grid
+from ...engine.space.oversize import require_memory
 from ...engine.space.stack import ESTIMATE, Band, bands_of, stream_of
 from ...engine.tables.units import length_name
 from ...engine.validation.supervision import supervised

@@ -13,8 +13,9 @@ from ...engine.estimation.scores import KrigingOptions
 from ...engine.results.seams import seam_named
 from ...engine.seams.layers import Picks, picks_of, without_weathered
 from ...engine.seams.stack import SURFACES, Cover, SeamStack, bytes_per_cell, strip_ratios
-from ...engine.space.grid import Grid, require_memory
+from ...engine.space.grid import Grid
 from ...engine.space.masses import possible_density
+from ...engine.space.oversize import require_memory
 from ...engine.space.stack import ESTIMATE, ArrayStack, Stream, bands_of
 from ...engine.tables.names import guess_column
 from ...reports.seams import stack_report

@@ -13,7 +13,8 @@ from ...engine.core.errors import InputError
 from ...engine.core.wording import counted
 from ...engine.geology.given import DomainMap
 from ...engine.population.domains import FEWEST_IN_DOMAIN
-from ...engine.space.grid import Grid, require_memory
+from ...engine.space.grid import Grid
+from ...engine.space.oversize import require_memory
 from ...engine.space.samples import Samples
 from ...engine.space.zones import DOMAIN, Zones, zones_from_values, zones_of
 from ..framework import parameters as p

@@ -19,14 +19,9 @@ from ...engine.geology.settings import grid_setting
 from ...engine.planning.drilling import bounded_area, drilled_area
 from ...engine.simulation.options import SimulationOptions
 from ...engine.space.coverage import footprint, near_samples
-from ...engine.space.grid import (
-    Grid,
-    grid_around,
-    grid_over,
-    most_cells_in,
-    refuse_oversize,
-    require_memory,
-)
+from ...engine.space.covering import grid_around, grid_over
+from ...engine.space.grid import Grid
+from ...engine.space.oversize import most_cells_in, refuse_oversize, require_memory
 from ...engine.space.setting import Setting
 from ..formats.geotiff import MOST_BANDS
 from ..framework import parameters as p

@@ -16,13 +16,9 @@ from ..geology.blocks import block_model, bounds_of_solids, limited
 from ..planning.drilling import bounded_area, drilled_area
 from ..population.intake import SampleTable
 from ..space.coverage import footprint, near_samples
-from ..space.grid import (
-    MOST_CELLS,
-    Grid,
-    grid_around,
-    grid_over,
-    refuse_oversize,
-)
+from ..space.covering import grid_around, grid_over
+from ..space.grid import Grid
+from ..space.oversize import MOST_CELLS, refuse_oversize
 from ..space.samples import Samples
 from ..tables.jsonfile import read_file
 from .call import Call

@@ -11,7 +11,8 @@ from ..core.errors import InputError
 from ..core.progress import Progress
 from ..core.wording import figure
 from ..space.apportioning import apportioned, share_of
-from ..space.grid import Grid, refuse_oversize
+from ..space.grid import Grid
+from ..space.oversize import refuse_oversize
 from ..space.zones import Zones
 
 _SLACK = 2e-3  # of a block, for centers that were rounded

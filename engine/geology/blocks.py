@@ -11,7 +11,8 @@ import numpy as np
 from ..core.progress import Progress
 from ..core.wording import counted
 from ..space.apportioning import Apportioning, Share, united
-from ..space.grid import Grid, grid_over
+from ..space.covering import grid_over
+from ..space.grid import Grid
 from ..space.percell import PerCell
 from .given import Geology
 from .sharing import solid_shares

@@ -15,7 +15,8 @@ from ..core.wording import counted, figure, listed
 from ..simulation.options import SimulationOptions
 from ..simulation.tiles import is_large
 from ..space.covariates import ACROSS, Covariates
-from ..space.grid import Grid, require_memory
+from ..space.grid import Grid
+from ..space.oversize import require_memory
 from ..space.samples import Samples
 from ..space.setting import Setting
 from ..space.zones import zones_from_values

@@ -13,7 +13,8 @@ from ..core.progress import Progress
 from ..core.wording import listed
 from ..simulation.options import SimulationOptions
 from ..simulation.sites import held_samples
-from ..space.grid import Grid, require_memory
+from ..space.grid import Grid
+from ..space.oversize import require_memory
 from ..space.percell import PerCell
 from ..space.samples import Samples
 from ..space.setting import Setting

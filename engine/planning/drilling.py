@@ -9,7 +9,8 @@ import numpy as np
 from ..core.progress import QUIET, Progress
 from ..resources.classification import hole_middles, hole_spacing
 from ..space.coverage import near_samples
-from ..space.grid import Grid, grid_over
+from ..space.covering import grid_over
+from ..space.grid import Grid
 from ..space.samples import Samples
 from ..space.setting import PLAIN
 

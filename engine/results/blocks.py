@@ -10,7 +10,8 @@ import numpy as np
 from ..core.errors import InputError
 from ..core.progress import Progress
 from ..core.wording import figure
-from ..space.grid import Grid, grid_over
+from ..space.covering import grid_over
+from ..space.grid import Grid
 from ..space.stack import Piece, Stack, Stream, stream_of
 from ..space.zones import Zones
 

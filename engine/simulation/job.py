@@ -19,7 +19,8 @@ from ..core.wording import counted
 from ..kernels.protocol import Kernels
 from ..kernels.switch import load_kernels
 from ..population.modeling import Population, domains_of
-from ..space.grid import MOST_CELLS, Grid, refuse_oversize
+from ..space.grid import Grid
+from ..space.oversize import MOST_CELLS, refuse_oversize
 from ..space.setting import PLAIN, Setting
 from ..space.stack import Piece, Stream, bands_of, in_step
 from ..space.zones import Zones, check_zones

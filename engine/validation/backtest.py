@@ -18,7 +18,8 @@ from ..core.wording import counted, listed
 from ..population.modeling import Modeling, model_populations
 from ..simulation.job import Simulation
 from ..simulation.options import SimulationOptions
-from ..space.grid import Grid, grid_around
+from ..space.covering import grid_around
+from ..space.grid import Grid
 from ..space.samples import Samples
 from ..space.setting import Setting
 from ..space.spacing import compact_groups, nearest_distance

@@ -17,7 +17,7 @@ from codasim.engine.simulation.constrained import METHODS, Constraint, constrain
 from codasim.engine.simulation.job import Simulation
 from codasim.engine.simulation.options import SimulationOptions
 from codasim.engine.space.covariates import Surface
-from codasim.engine.space.grid import grid_over
+from codasim.engine.space.covering import grid_over
 from codasim.engine.space.samples import Samples
 from codasim.engine.space.setting import Setting
 from codasim.engine.space.strata import FLATTENINGS
