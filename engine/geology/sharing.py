@@ -30,9 +30,10 @@ def solid_shares(
 ) -> Iterator[list[Share]]:
     """Strip by strip, what each solid has between the surfaces and in no smaller solid."""
     held, volume, overlap = np.zeros(len(geology.solids)), 0.0, 0.0
-    for strip in _strips(grid, geology):
+    strips = _strips(grid, geology)
+    for strip in strips:
         wholes = [share_inside(one.triangles, grid, progress, strip) for one in geology.solids]
-        shares, twice = _shared(grid, geology, wholes, surfaces, progress)
+        shares, twice = _shared(grid, geology, wholes, surfaces, len(strips), progress)
         held += [one.fractions.sum(dtype=float) for one in wholes]
         volume += sum(one.fractions.sum(dtype=float) for one in shares)
         overlap += twice
@@ -69,7 +70,12 @@ def _strips(grid: Grid, geology: Geology) -> list[slice]:
 
 
 def _shared(
-    grid: Grid, geology: Geology, wholes: Sequence[Share], surfaces: Between, progress: Progress
+    grid: Grid,
+    geology: Geology,
+    wholes: Sequence[Share],
+    surfaces: Between,
+    strips: int,
+    progress: Progress,
 ) -> tuple[list[Share], float]:
     """Also returns how many blocks' worth is in several solids."""
     cells, places = united(wholes)
@@ -79,7 +85,8 @@ def _shared(
         cuts[at] += one.fractions < _WHOLE
     is_mixed = (cuts > 1) & (between > 0)
     mixed = cells[is_mixed]
-    within, alone = _sampled(grid, geology, wholes, mixed, progress)
+    count = np.clip(_MOST_POINTS // strips // max(len(mixed), 1), _FEWEST_IN_BLOCK, _MOST_IN_BLOCK)
+    within, alone = _sampled(grid, geology, wholes, mixed, int(count), progress)
     left, shares, overlap = between.copy(), [], 0.0
     for whole, at, *sampled in zip(wholes, places, within, alone):
         cut, own = whole.fractions * between[at], whole.fractions * left[at]
@@ -94,13 +101,17 @@ def _shared(
 
 
 def _sampled(
-    grid: Grid, geology: Geology, wholes: Sequence[Share], cells: np.ndarray, progress: Progress
+    grid: Grid,
+    geology: Geology,
+    wholes: Sequence[Share],
+    cells: np.ndarray,
+    count: int,
+    progress: Progress,
 ) -> np.ndarray:
     """(2, solids, cells): how much of a solid's part is between the surfaces; and in no other too.
 
-    Two fractions do not say how their parts lie, so points within each block find that out.
+    Two fractions do not say how their parts lie, so count points in each block find that out.
     """
-    count = int(np.clip(_MOST_POINTS // max(len(cells), 1), _FEWEST_IN_BLOCK, _MOST_IN_BLOCK))
     found = np.zeros((2, len(wholes), len(cells)), np.float32)
     for part in progress.muted().each(slices(len(cells), _POINTS_AT_ONCE // count)):
         turns = np.arange(part.start * count, part.stop * count).reshape(-1, count, 1)

@@ -39,6 +39,8 @@ from .support import Division, block_means, division_of
 from .tiles import TILE_POINTS, Tile, cut_out, is_large, tiles_of
 
 _BOX_BYTES = 20  # without tiles, for each cell of the box, active or not
+#: For each point of a tile, and each of its values: the copies that are on their way to the file.
+_PASSING_BYTES, _PASSING_EACH = 400, 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +102,10 @@ class Simulation:
         if self.tile or not each or not is_large(grid, division.points, each):
             return []
         margin = -(-np.max([one.margin for one in self._framings], axis=0) // division.factors)
-        return tiles_of(grid, division.factors, margin, each, self.setting.strata is not None)
+        is_flattened = self.setting.strata is not None
+        # Leveling, and each domain, hold a tile once more.
+        each //= 2 if is_flattened or len(self.populations) > 1 else 1
+        return tiles_of(grid, division.factors, margin, each, is_flattened)
 
     @property
     def tile_shape(self) -> list[int]:
@@ -245,13 +250,15 @@ class Simulation:
         parts = self.domain_grids()
         cells = [grid.active_count for _, grid in parts]
         used = [index for index, count in enumerate(cells) if count]
+        passing = self.tile_points * (_PASSING_BYTES + _PASSING_EACH * len(self.variables))
+        memory = max(compute.memory - passing, compute.memory // 4) if self.tile else compute.memory
         streams = [
             self._domain_pieces(
                 index,
                 parts[index][1],
                 kernels,
                 numbers,
-                replace(compute, memory=compute.memory * cells[index] // sum(cells)),
+                replace(compute, memory=memory * cells[index] // sum(cells)),
                 progress if index == np.argmax(cells) else progress.muted(),
             )
             for index in used

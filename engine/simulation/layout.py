@@ -91,25 +91,27 @@ def _centered(grid: Grid, setting: Setting, inner: Grid) -> Layout:
     return Layout(inner, setting, sources)
 
 
-def whole_realizations(pieces: Iterator[Piece], grid: Grid) -> Iterator[Piece]:
-    started: list[Piece] = []
-    for piece in pieces:
-        started.append(piece)
-        if piece.run.stop == grid.size:
-            values, tally = (
-                np.hstack([one.values for one in started]),
-                sum((one.tally for one in started), Counter[str]()),
-            )
-            started = []
-            yield Piece(values, slice(0, grid.size), piece.first_band, tally)
-
-
 def laid_back(pieces: Iterator[Piece], layout: Layout, grid: Grid) -> Iterator[Piece]:
     """From pieces on the layout's grid to one for each realization on the result's."""
     if layout.sources is None:
-        yield from pieces
-        return
-    for piece in whole_realizations(pieces, layout.grid):
-        values = np.full((len(piece.values), grid.size), np.nan, np.float32)
-        values[:, grid.active_cells()] = piece.values[:, layout.sources]
-        yield replace(piece, values=values, cells=slice(0, grid.size))
+        return pieces
+    order = np.argsort(layout.sources, kind="stable")
+    return rearranged(
+        pieces, layout.grid, layout.sources[order], grid.active_cells()[order], grid.size
+    )
+
+
+def rearranged(
+    pieces: Iterator[Piece], grid: Grid, sources: np.ndarray, targets: np.ndarray, size: int
+) -> Iterator[Piece]:
+    """A piece of that size for each realization. Its targets have the grid's ascending sources."""
+    for piece in pieces:
+        if not piece.run.start:
+            values, tally = np.full((len(piece.values), size), np.nan, np.float32), Counter[str]()
+        own = slice(*np.searchsorted(sources, [piece.run.start, piece.run.stop]))
+        places = sources[own] - piece.run.start
+        for row, given in zip(values, piece.values):
+            row[targets[own]] = given[places]
+        tally.update(piece.tally)
+        if piece.run.stop == grid.size:
+            yield Piece(values, slice(0, size), piece.first_band, tally)

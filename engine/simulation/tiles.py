@@ -12,7 +12,7 @@ from ..core.counting import pieces_needed
 from ..space.grid import Grid
 from ..space.setting import Setting
 from ..space.stack import Piece
-from .layout import whole_realizations
+from .layout import rearranged
 
 #: Simulated points in a tile. A grid is cut if it has four tiles' worth, or a box of 25.
 TILE_POINTS = 1_000_000
@@ -94,6 +94,6 @@ def cut_out(pieces: Iterator[Piece], tile: Tile, grid: Grid) -> Iterator[Piece]:
     """From pieces on a tile's own grid to one for each realization on the whole."""
     kept = tile.kept(grid)
     cells, share = tile.cells()[kept].astype(np.int32), len(kept) / grid.active_count
-    for piece in whole_realizations(pieces, grid):
+    for piece in rearranged(pieces, grid, kept, np.arange(len(kept)), len(kept)):
         tally = Counter({case: round(count * share) for case, count in piece.tally.items()})
-        yield Piece(piece.values.take(kept, axis=1), cells, piece.first_band, tally)
+        yield replace(piece, cells=cells, tally=tally)
