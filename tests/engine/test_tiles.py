@@ -271,6 +271,6 @@ def test_masks_domains_and_block_averages_pass_through_tiles():
     model = replace(simple_model(), transform="normal_scores")
     job = job_for(model, samples, grid, 2, 1200, setting=Setting(zones), block_averages=True)
     found = values_of(job).reshape(2, -1)
-    assert 4 < len(job.tiles) < 12 and (np.isfinite(found) == grid.mask).all()
+    assert 12 < len(job.tiles) < 25 and (np.isfinite(found) == grid.mask).all()
     assert ((found > 50) == (np.array(codes[1:]) & grid.mask)).all()
     assert 0.2 < found[found < 50].std() < 1
