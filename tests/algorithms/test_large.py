@@ -140,12 +140,13 @@ def test_fewer_realizations_in_double_precision_are_read_right(cube, tmp_path):
 
 
 @pytest.fixture
-def small_tiles(monkeypatch):
+def small_tiles(monkeypatch, request):
+    """Cuts every grid into about 30, or as many as the test says."""
     usual = Simulation.__post_init__
 
     def in_small_tiles(job):
         usual(job)
-        object.__setattr__(job, "tile_points", job.grid.size // 30)
+        object.__setattr__(job, "tile_points", job.grid.size // getattr(request, "param", 30))
 
     monkeypatch.setattr(Simulation, "__post_init__", in_small_tiles)
 
@@ -210,6 +211,7 @@ def test_no_step_unpacks_the_runs_of_a_large_box_or_is_changed_by_them(
     assert len(usual[2]) > 3
 
 
+@pytest.mark.parametrize("small_tiles", [5], indirect=True)
 def test_a_seam_stack_in_tiles_keeps_its_order_and_meets_its_holes(small_tiles):
     collars, log, _ = build_seams.drilled(400)
     tables = {"COLLARS": layer_of(collars, kind="None"), "LITHOLOGY": layer_of(log, kind="None")}

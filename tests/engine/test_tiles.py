@@ -10,7 +10,7 @@ from codasim.engine.core.progress import QUIET
 from codasim.engine.covariance.model import Model, Structure
 from codasim.engine.geology.blocks import limited
 from codasim.engine.geology.given import Geology
-from codasim.engine.kriging.search import STRATEGIES, Search
+from codasim.engine.kriging.search import Search
 from codasim.engine.population.modeling import Modeling, model_populations
 from codasim.engine.simulation.bound import Bound
 from codasim.engine.simulation.constrained import METHODS, Constraint, constrained_populations
@@ -115,7 +115,7 @@ def pair_model(reach=40):
     return Model(("a", "b"), structures, means=np.zeros(2))
 
 
-@pytest.mark.parametrize("strategy", STRATEGIES)
+@pytest.mark.parametrize("strategy", ["single", "multiple", "multicollocated"])
 def test_a_collocated_raster_with_a_gap_guides_all_tiles_alike(strategy):
     model, (x, y) = pair_model(), WIDE.centers().T
     samples = drawn_from(model, 12, (50, 50))
