@@ -68,6 +68,7 @@ def map_parameters() -> list[p.Parameter]:
 
 #: Held for each cell of a map with limits, domains or rasters; and each column of a block model.
 _MAP_BYTES, _COLUMN_BYTES = 20, 80
+_FEW_COLUMNS = 1_000_000
 _LIMITS = ("BOUNDARY", "MAX_DISTANCE", "TOP", "BOTTOM", "SOLIDS", "MORE_SOLIDS")
 _OF_EACH_CELL = ("DOMAIN", "COLLOCATED", "COVARIATES", "CLASS_COVARIATES")
 
@@ -131,7 +132,7 @@ def read_grid(run: Run, layer: SampleLayer, variables: int, realizations: int = 
         bounds = bounds_of_solids(geology, size)
     grid = grid_around(coordinates, size) if bounds is None else grid_over(bounds, size)
     grid = replace(grid, meters=run.record.meters)
-    require_room(run, grid, variables, realizations)
+    require_room(run, _with_rough_levels(run, grid, layer), variables, realizations)
     keep = burn(outline, [0] * len(outline), grid) == 0 if outline else None
     if wants_blocks(run):
         elevations = run.number("Z_MIN"), run.number("Z_MAX")
@@ -144,6 +145,16 @@ def read_grid(run: Run, layer: SampleLayer, variables: int, realizations: int = 
     question_air(grid, layer, geology, run.progress)
     run.record.footprint = footprint(grid, coordinates)
     return grid
+
+
+def _with_rough_levels(run: Run, plan: Grid, layer: SampleLayer) -> Grid:
+    """Finding the true ones needs all the columns, of which there may be too many."""
+    if not wants_blocks(run) or plan.size < _FEW_COLUMNS:
+        return plan
+    coarse = grid_over((plan.west, plan.south, plan.east, plan.north))
+    elevations, height = (run.number("Z_MIN"), run.number("Z_MAX")), run.real("BLOCK_HEIGHT")
+    rough = block_model(coarse, layer.geology, layer.samples.coordinates, height, elevations)
+    return replace(plan, dz=height, levels=rough.levels)
 
 
 def read_setting(

@@ -6,7 +6,7 @@ from ...engine.core.counting import pieces_needed
 from ...engine.core.errors import InputError
 from ...engine.core.wording import figure, round_number
 from ...engine.resources.assumptions import support_sentence, taken_as_known, warn_of_footprint
-from ...engine.resources.classification import CLASS_NAMES, QUALIFIED
+from ...engine.resources.classification import CLASS_NAMES, QUALIFIED, classes_in_plan
 from ...engine.resources.deposit import Deposit
 from ...engine.resources.inventory import (
     CLASS,
@@ -223,8 +223,8 @@ def _report(
     if classes is not None:
         report.section("Classes")
         report.figure(
-            class_map(classes, np.zeros((0, 2))),
-            "North is up." + " The bench with most blocks." * bool(stack.grid.dz),
+            class_map(classes.seen_as(classes_in_plan(classes)), np.zeros((0, 2))),
+            "North is up." + " The commonest class of each column." * bool(classes.grid.dz),
         )
     add_spread(report, statement)
     add_breakdown(

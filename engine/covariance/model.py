@@ -19,6 +19,7 @@ AUTOMATIC = "automatic"
 TRANSFORM_CHOICES = (*TRANSFORMS, AUTOMATIC)
 FIRST_VERSION, LATEST_VERSION = 1, 2
 SAME_PLACE = 1e-7
+_MAJOR_SHARE, _FAR_FLATTER = 0.25, 3
 _ROUNDING = 1e-6
 
 
@@ -168,13 +169,24 @@ class Model:
         )
 
     def search_scaling(self) -> np.ndarray:
-        """Stretches lags to the anisotropy of the strongest structure, keeping its major axis."""
+        """Stretches lags to the anisotropy of the strongest structure, keeping its major axis.
+
+        A search that is far rounder than thin layers takes its neighbors from the wrong layers,
+        which biases a simulation. So such layers count too, if they matter to any variable.
+        """
         spatial = [one for one in self.structures if one.shape != "nugget"]
         if not spatial:
             return np.eye(3)
-        variances = np.diag(self.total_sill)
-        main = max(spatial, key=lambda one: round(float((np.diag(one.sill) / variances).sum()), 9))
-        return main.scaling * main.ranges[0]
+        shares = [np.diag(one.sill) / np.diag(self.total_sill) for one in spatial]
+        main = spatial[int(np.argmax([round(float(one.sum()), 9) for one in shares]))]
+        found, axes = main.scaling * main.ranges[0], slice(self.dimensions)
+        least = _FAR_FLATTER * np.linalg.cond(found[:, axes])
+        for other in (one for one, share in zip(spatial, shares) if share.max() >= _MAJOR_SHARE):
+            both = np.linalg.qr(np.vstack([main.scaling, other.scaling]), "r")
+            stretches = np.linalg.svd(both[:, axes], compute_uv=False)
+            if stretches[0] > least * stretches[-1]:
+                found, least = both / stretches[-1], stretches[0] / stretches[-1]
+        return found
 
 
 def model_fault(model: Model) -> str | None:

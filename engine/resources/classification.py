@@ -19,6 +19,7 @@ from ..space.grid import Grid
 from ..space.percell import PerCell, marked_count
 from ..space.samples import Samples, in_three_dimensions
 from ..space.spacing import sample_spacing
+from ..space.stack import ArrayStack, Stack
 from ..space.windows import Window, cells_in
 from .deposit import Deposit
 
@@ -269,3 +270,18 @@ def by_precision(
             INFERRED,
         )
     return classes.gathered()
+
+
+def classes_in_plan(classes: Stack) -> ArrayStack:
+    """The commonest in each column of blocks; of two that tie, the lower."""
+    grid, order = classes.grid, np.array([UNCLASSIFIED, INFERRED, INDICATED, MEASURED])
+    columns = np.flatnonzero(grid.column_mask())
+    counts = np.zeros((len(order), len(columns)), np.int32)
+    for window in classes.patches(4):
+        own, codes = cells_in(window) % grid.plane, classes.read([0], window)[0]
+        for count, code in zip(counts, order):
+            found, times = np.unique(own[codes == code], return_counts=True)
+            count[np.searchsorted(columns, found)] += times.astype(np.int32)
+    plan = np.full(grid.plane, np.nan, np.float32)
+    plan[columns] = np.where(counts.any(axis=0), order[counts.argmax(axis=0)], np.nan)
+    return ArrayStack(grid.in_plan(), classes.bands[:1], plan)

@@ -19,6 +19,7 @@ from ..core.counting import pieces_needed, slices
 from ..core.errors import CodasimError
 from ..core.progress import Progress
 from ..core.wording import counted
+from ..kernels.switch import load_kernels
 from ..space.grid import Grid
 from ..space.stack import Piece
 from .options import SimulationOptions
@@ -127,6 +128,8 @@ def pieces_of(
     if compute.scheduler:
         yield from _from_cluster(parts, count, compute, progress)
         return
+    name = load_kernels(compute, progress).NAME
+    progress.status(f"Simulating with {name} on {counted(compute.threads, 'thread')}")
     for number, job in enumerate(parts):
         share = progress.span(number / count, (number + 1) / count)
         yield from job.pieces(range(job.options.realizations), compute, share)

@@ -103,6 +103,8 @@ class Simulation:
             return []
         margin = -(-np.max([one.margin for one in self._framings], axis=0) // division.factors)
         is_flattened = self.setting.strata is not None
+        if is_flattened:  # a thin seam needs more columns, but its whole box is held too
+            each *= int(np.clip(grid.levels * division.up / self._points.whole.levels, 1, 4))
         # Leveling, and each domain, hold a tile once more.
         each //= 2 if is_flattened or len(self.populations) > 1 else 1
         return tiles_of(grid, division.factors, margin, each, is_flattened)
@@ -114,9 +116,12 @@ class Simulation:
         return np.max(shapes, axis=0)[1:].tolist() if shapes else []
 
     @cached_property
+    def _points(self) -> Points:
+        return Points(self.grid, self.setting, self.division)
+
+    @cached_property
     def _framings(self) -> list[Framing]:
-        points = Points(self.grid, self.setting, self.division)
-        return [Framing(points, one, self.options) for one in self.populations]
+        return [Framing(self._points, one, self.options) for one in self.populations]
 
     def part(self, tile: Tile) -> Simulation:
         """The job of one tile, which holds nothing of the size of the whole grid."""
@@ -246,7 +251,6 @@ class Simulation:
     ) -> Iterator[Piece]:
         """Some of the realizations of one part, numbered from 0, computed on this machine."""
         kernels = load_kernels(compute, progress)
-        progress.status(f"Simulating with {kernels.NAME} on {counted(compute.threads, 'thread')}")
         parts = self.domain_grids()
         cells = [grid.active_count for _, grid in parts]
         used = [index for index, count in enumerate(cells) if count]

@@ -55,8 +55,9 @@ def add_color_bar(frame: Axes, scale: Scale) -> None:
     bar.set_clip_on(False)
     frame.add_artist(bar)
     names = {float(code): plain(name) for code, (name, _) in scale.categories.items()}
-    is_turned = 0 < len(names) < 5 and max(map(len, names.values())) > 8
-    for value, text in (names or _numbers(scale, place().height / figure.dpi)).items():
+    inches = place().height / figure.dpi
+    is_turned = 0 < len(names) < min(5, inches / 0.5) and max(map(len, names.values())) > 8
+    for value, text in (names or _numbers(scale, inches)).items():
         frame.annotate(
             text,
             (1, (value - scale.low) / (scale.high - scale.low)),

@@ -11,12 +11,13 @@ from codasim.engine import Grid, InputError
 from codasim.engine.geology import sharing
 from codasim.engine.geology.blocks import limited
 from codasim.engine.geology.given import Geology
-from codasim.engine.resources.classification import without_islands
+from codasim.engine.resources.classification import classes_in_plan, without_islands
 from codasim.engine.solids.inside import contains, share_inside
 from codasim.engine.solids.mending import mended
 from codasim.engine.solids.reading import read_solids
 from codasim.engine.solids.writing import WRITERS, seam_mesh
 from codasim.engine.space.covariates import Surface
+from codasim.engine.space.stack import ArrayStack, bands_of
 from support import meshes
 from support.data import shared
 from support.meshes import box
@@ -329,3 +330,9 @@ def test_smoothing_that_takes_a_class_from_a_steep_lode_warns(log):
     ].all() and not log.warnings
     assert (without_islands(classes, lode, 40, log)[lode.mask] == 2).all()
     assert "left 0 of the 200 measured blocks" in log.text
+
+
+def test_the_plan_of_classes_has_the_commonest_of_each_column():
+    codes = np.array([[1, 3, np.nan, 1], [1, 2, np.nan, np.nan], [3, np.nan, np.nan, 0]])
+    stack = ArrayStack(Grid(0, 2, 1, 1, 2, 2, 0, 1, 3), bands_of(["class"], ["value"]), codes)
+    np.testing.assert_array_equal(classes_in_plan(stack).array, [[1, 3, np.nan, 0]])

@@ -274,3 +274,22 @@ def test_masks_domains_and_block_averages_pass_through_tiles():
     assert 12 < len(job.tiles) < 25 and (np.isfinite(found) == grid.mask).all()
     assert ((found > 50) == (np.array(codes[1:]) & grid.mask)).all()
     assert 0.2 < found[found < 50].std() < 1
+
+
+@pytest.mark.parametrize("tile_points", [0, 4000])
+def test_thin_layers_survive_beside_a_stronger_structure_that_has_none(tile_points):
+    structures = (
+        Structure("nugget", np.diag([0.02, 0.01])),
+        Structure("exponential", np.diag([0.98, 0]), (70, 70, 2)),
+        Structure("exponential", np.diag([0, 0.99]), (280, 280, 500)),
+    )
+    model = Model(("a", "b"), structures, means=np.zeros(2))
+    grid, layers = Grid(0, 80, 1, 1, 80, 80, 0, 1, 5), np.array([-1, -0.3, 2, -0.3, -1])
+    places = np.mgrid[10.5:80:20, 10.5:80:20, 0.5:5].reshape(3, -1).T
+    samples = Samples(places, np.c_[np.tile(layers, 16), places[:, 0] / 40 - 1], ("a", "b"))
+    found = values_of(job_for(model, samples, grid, 32, tile_points))[:, 0].mean(axis=(0, 2, 3))
+    cells = np.arange(0, grid.size, 53)
+    exact = exact_posterior(model, samples, grid.centers(cells))[0].reshape(-1, 2)[:, 0]
+    assert found == pytest.approx(
+        np.bincount(cells // grid.plane, exact) / (len(cells) / 5), abs=0.12
+    )
