@@ -17,6 +17,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
+from ..engine.core.compute import return_free_memory
 from ..engine.core.errors import CodasimError
 from ..engine.core.progress import Progress
 from .formats.netcdf import file_of, first_layer, is_block_model
@@ -155,6 +156,8 @@ class Algorithm(QgsProcessingAlgorithm):
             )
         except OSError as error:
             message = file_problem(error, error.filename and final_path(Path(error.filename)))
+        finally:
+            return_free_memory()
         raise CodasimError(message)
 
 

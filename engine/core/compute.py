@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import ctypes
 import os
+import sys
 from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Callable, TypeVar
 
@@ -61,3 +64,10 @@ def in_parallel(
             yield await_result(pending.popleft(), progress)
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def return_free_memory() -> None:
+    """On Linux, what threads have freed stays with the process, and adds to the next job's peak."""
+    if sys.platform == "linux":
+        with suppress(AttributeError):  # only glibc has it
+            ctypes.CDLL(None).malloc_trim(0)

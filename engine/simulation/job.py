@@ -188,7 +188,9 @@ class Simulation:
         check_zones(self.setting.zones, domains_of(self.populations), progress)
         if not any(grid.active_count for _, grid in self.domain_grids()):
             raise InputError("No cell is left to simulate. Check the boundary and the domains.")
+        progress.check()
         self.check_memory(compute.memory)
+        progress.check()
         if self.block_averages:
             self._check_blocks(progress)
         elif self.options.assign_samples:

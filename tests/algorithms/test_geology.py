@@ -325,7 +325,7 @@ def test_barren_holes_inform_the_thickness():
     assert kriged[3].mean() == pytest.approx(1.6, rel=0.03)
     np.testing.assert_allclose(kriged[:3].sum(axis=0), 100, rtol=1e-5)
     assert run("crossvalidate", **given)["MEAN_DISTANCE"] < 0.4
-    assert len(rows(run("backtest", **given)["OUTPUT"])) > 0
+    assert len(rows(run("backtest", **given, GROUPS=2)["OUTPUT"])) > 0
 
 
 def test_a_vein_in_its_host_is_checked_by_solid_and_averaging_says_that_it_mixes_them(tmp_path):
