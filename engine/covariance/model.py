@@ -182,7 +182,7 @@ class Model:
         found, axes = main.scaling * main.ranges[0], slice(self.dimensions)
         least = _FAR_FLATTER * np.linalg.cond(found[:, axes])
         for other in (one for one, share in zip(spatial, shares) if share.max() >= _MAJOR_SHARE):
-            both = np.linalg.qr(np.vstack([main.scaling, other.scaling]), "r")
+            both = np.asarray(np.linalg.qr(np.vstack([main.scaling, other.scaling]), "r"))
             stretches = np.linalg.svd(both[:, axes], compute_uv=False)
             if stretches[0] > least * stretches[-1]:
                 found, least = both / stretches[-1], stretches[0] / stretches[-1]

@@ -1,5 +1,6 @@
 """Large grids in tiles: no seams, the right statistics, and the same result however it is run."""
 
+import pickle
 from dataclasses import replace
 
 import numpy as np
@@ -99,7 +100,8 @@ def disagreement(job):
     for tile in (first, second):
         low, high = tile.low.copy(), tile.high.copy()
         low[2], high[2] = edge - 1, edge + 1
-        pieces = list(job.part(replace(tile, low=low, high=high)).pieces([0, 1], Compute(), QUIET))
+        sent = pickle.dumps(job.part(replace(tile, low=low, high=high)))  # as to a worker
+        pieces = list(pickle.loads(sent).pieces([0, 1], Compute(), QUIET))
         lines.append(np.array([one.values for one in pieces]))
     pairs = np.flatnonzero(np.diff(pieces[0].cells) == 1)
     step = np.mean((lines[0][..., pairs] - lines[0][..., pairs + 1]) ** 2, axis=(0, 2))
