@@ -2,6 +2,7 @@
 
 import signal
 import socket
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
@@ -17,7 +18,7 @@ from codasim.engine.population.modeling import Modeling, model_populations
 from codasim.engine.simulation import scheduler
 from codasim.engine.simulation.job import Simulation
 from codasim.engine.simulation.options import SimulationOptions
-from support.cluster import Cluster
+from support.cluster import Cluster, distributed
 from support.data import drawn_from, tangled_model
 
 
@@ -85,15 +86,32 @@ def test_workers_that_are_paused_for_good_end_the_run(machines, monkeypatch):
         job(20, 40).stream(Compute("numpy", memory=100_000, scheduler=machines.address)).collect()
 
 
-def test_canceling_frees_the_workers(machines):
-    machines.add_workers(2)
-
+def cancel_when_busy(machines, workers):
     class WhenBusy(Progress):
         def is_canceled(self):
-            return machines.executing() == 2
+            return machines.executing() == workers
 
+    machines.add_workers(workers)
     with pytest.raises(CanceledError):  # on numpy this job would keep the workers busy for minutes
         job(1500, 2).stream(Compute("numpy", scheduler=machines.address), WhenBusy()).collect()
+
+
+def test_canceling_frees_the_workers(machines):
+    cancel_when_busy(machines, 2)
+    assert becomes_idle(machines)
+
+
+def test_canceling_frees_a_worker_whose_task_is_not_yet_known_to_be_sent(machines, monkeypatch):
+    submit, run_has_ended = distributed.Client.submit, threading.Event()
+
+    def answer_late(*arguments, **options):
+        future = submit(*arguments, **options)
+        run_has_ended.wait(60)
+        return future
+
+    monkeypatch.setattr(distributed.Client, "submit", answer_late)
+    cancel_when_busy(machines, 1)
+    run_has_ended.set()
     assert becomes_idle(machines)
 
 
