@@ -37,7 +37,7 @@ install_packages() {
   local package missing=() wanted=() lacking=()
   command -v apt-get >/dev/null || return 0
   for package in "$@"; do
-    is_installed "$package" || missing+=("$package")
+    [[ " ${missing[*]} " == *" $package "* ]] || is_installed "$package" || missing+=("$package")
   done
   [ ${#missing[@]} -gt 0 ] || return 0
   as_root apt-get update -qq || echo "Some package lists could not be fetched; trying those at hand."

@@ -150,9 +150,9 @@ def _from_cluster(
         running: dict[Future, float] = {}
 
         def stop() -> None:
-            if running:
-                Event(event, client).set()
-                client.cancel(list(running))
+            """Also with none running: a task may be at work before its sending has returned."""
+            Event(event, client).set()
+            client.cancel(list(running))
 
         scheduler.farewell, done = stop, 0.0
         while True:
@@ -161,6 +161,7 @@ def _from_cluster(
                 send = partial(client.submit, _work, job, numbers, compute, event, pure=False)
                 running[scheduler.ask(send)] = share
             if not running:
+                scheduler.farewell = lambda: None  # an event that is set stays in the scheduler
                 return
             progress.advance(done)
             for future in [one for one in running if one.done()]:

@@ -98,16 +98,20 @@ class Simulation:
     @cached_property
     def tiles(self) -> list[Tile]:
         """None where the grid is small."""
-        grid, division, each = self.grid, self.division, self.tile_points
-        if self.tile or not each or not is_large(grid, division.points, each):
+        grid, division, usual = self.grid, self.division, self.tile_points
+        if self.tile or not usual or not is_large(grid, division.points, usual):
             return []
         margin = -(-np.max([one.margin for one in self._framings], axis=0) // division.factors)
         is_flattened = self.setting.strata is not None
-        if is_flattened:  # a thin seam needs more columns, but its whole box is held too
-            each *= int(np.clip(grid.levels * division.up / self._points.whole.levels, 1, 4))
-        # Leveling, and each domain, hold a tile once more.
-        each //= 2 if is_flattened or len(self.populations) > 1 else 1
-        return tiles_of(grid, division.factors, margin, each, is_flattened)
+        return tiles_of(grid, division.factors, margin, self._points_per_tile(), is_flattened)
+
+    def _points_per_tile(self) -> int:
+        """Half the usual number with flattening or domains, which hold a tile once more."""
+        if self.setting.strata is None:
+            return self.tile_points // (2 if len(self.populations) > 1 else 1)
+        # A thin seam needs more columns, but its whole box is held too.
+        thinness = self.grid.levels * self.division.up / self._points.whole.levels
+        return self.tile_points * int(np.clip(thinness, 1, 4)) // 2
 
     @property
     def tile_shape(self) -> list[int]:

@@ -1,6 +1,7 @@
 """Thin bodies in large boxes, and grids that are written tile by tile."""
 
 import os
+import re
 import shutil
 
 import build_seams
@@ -62,6 +63,16 @@ def test_a_diagonal_lode_takes_the_room_of_its_blocks_and_opens_everywhere(lode)
     provider = (layer := first_layer(lode)).dataProvider()
     assert layer.isValid() and provider.sample(QgsPointXY(705, 695), 23)[0] == values[1, 2, 80, 70]
     assert not provider.sample(QgsPointXY(100, 1400), 23)[1]
+
+
+def test_the_cell_size_offered_for_too_many_columns_allows_for_the_levels(monkeypatch):
+    usage = shutil.disk_usage(".")._replace(free=3_000_000)
+    monkeypatch.setattr(shutil, "disk_usage", lambda path: usage)
+    with pytest.raises(QgsProcessingException, match="of disk are free") as refusal:
+        simulated(CELL_SIZE=0.01, BLOCK_HEIGHT=5)
+    (offered,) = re.findall(r"Use a cell size of (\d+) m or more", str(refusal.value))
+    values = blocks(simulated(CELL_SIZE=float(offered), BLOCK_HEIGHT=5))
+    assert values.shape[1] >= 20 and usage.free / 10 < values.nbytes < usage.free
 
 
 def test_later_steps_visit_its_blocks_alone_and_get_them_right(lode, tmp_path):

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsProcessingException,
@@ -24,7 +25,10 @@ from codasim.engine.kernels.switch import load_kernels
 from codasim.engine.kriging.cokriging import Cokriging
 from codasim.engine.kriging.search import Search
 from codasim.engine.space.samples import Samples
+from codasim.reports.charts.canvas import new_figure
+from codasim.reports.charts.colorbar import add_color_bar
 from codasim.reports.charts.tonnage import tonnage_plots
+from codasim.reports.scales import CATEGORIES, Scale
 from support.toolbox import (
     TEMPORARY,
     bands,
@@ -349,3 +353,13 @@ def test_a_section_has_names_traces_the_ground_and_samples_in_their_colors(monke
     assert names == ["H0", "H1", "H2"]
     assert axes.lines[0].get_ydata() == pytest.approx([100, 103, 106]) and len(axes.lines) == 4
     assert sorted(axes.collections[-1].get_array()) == pytest.approx(sorted(rows(layer).Ag_ppm))
+
+
+@pytest.mark.parametrize("inches", [0.7, 1.5, 2.2, 4])
+def test_the_names_of_classes_beside_a_map_do_not_overlap(inches):
+    figure = new_figure(4, inches)
+    frame = figure.add_axes((0, 0, 0.6, 1))
+    add_color_bar(frame, Scale(-0.5, 3.5, categories=CATEGORIES["class"]))
+    renderer = FigureCanvasAgg(figure).get_renderer()
+    boxes = [one.get_window_extent(renderer) for one in frame.texts]
+    assert [one.count_overlaps(boxes) for one in boxes] == [1, 1, 1, 1]
