@@ -15,7 +15,7 @@ from ..engine.planning.spacing import Spacings
 from ..engine.results.record import Record, RecordedView
 from ..engine.tables.grades import with_unit
 from ..engine.tables.units import length_name, length_text
-from .charts.canvas import DATA, FAINT, MODEL, SERIES, label, legend, panels, plain
+from .charts.canvas import DATA, FAINT, MODEL, SERIES, label, legend, log_ticks, panels, plain
 from .charts.maps import band_maps
 from .page import Figures, Report
 from .scales import Look
@@ -60,6 +60,7 @@ def spacing_chart(table: Mapping[str, np.ndarray], target: float, unit: str) -> 
     new = np.where(table["new_holes"] > 0, table["new_holes"], np.nan)
     for counts, color, name in ((table["holes"], DATA, "in all"), (new, MODEL, "new")):
         right.semilogy(table["spacing"], counts, "o-", ms=3, color=color, label=name)
+    log_ticks(right.yaxis, np.append(table["holes"], table["new_holes"]))
     label(right, "", with_unit("spacing", unit), "holes")
     legend(right)
     return chart

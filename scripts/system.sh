@@ -4,7 +4,7 @@ RUNTIME="qgis python3-qgis qgis-providers python3-gdal gdal-bin python3-scipy py
   python3-matplotlib fonts-dejavu-core"
 TESTING="python3-pytest python3-pytestqt python3-pytest-xdist
   python3-venv python3-setuptools python3-wheel python3-pip
-  python3-xarray python3-netcdf4 poppler-utils xvfb xauth git"
+  python3-xarray python3-netcdf4 python3-openpyxl poppler-utils xvfb xauth git"
 # Some releases lack these. Without numba the work is slower; the tests of the others skip.
 OPTIONAL="python3-numba python3-distributed r-cran-gstat"
 export LC_ALL=C.UTF-8

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import gc
 import time
 from concurrent.futures import Future, wait
 from functools import cache
+from threading import Event
 from typing import Callable, TypeVar
 
 from qgis.PyQt.QtCore import QCoreApplication, QEventLoop, QObject, QThread, pyqtSignal, pyqtSlot
@@ -60,6 +62,20 @@ def in_main_thread(action: Callable[[], Result], progress: Progress | None = Non
                 "the project, or choose other names."
             )
     return future.result()
+
+
+def collect_in_main_thread() -> None:
+    """Before background work, which would else set off Python's collector in its own thread.
+
+    The garbage may hold the context of an earlier run, and QGIS crashes when the layers of a
+    context are deleted outside their thread.
+    """
+    if QThread.currentThread() == _main_thread():
+        return
+    done = Event()
+    for action in (gc.collect, done.set):
+        _relay().posted.emit(action)
+    done.wait(1)  # a script may be blocking the main thread
 
 
 def pause(seconds: float) -> None:

@@ -109,6 +109,9 @@ class Run:
             with self.cleanup:
                 self.opened.close()
         finally:
+            # The actions refer to the run: a cycle that would keep its context and layers alive.
+            self._on_commit.clear()
+            self._on_success.clear()
             self.staging.discard()
 
     @contextmanager

@@ -6,10 +6,13 @@ import io
 from functools import partial
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from ...engine.core.counting import rows_and_columns
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
     from matplotlib.figure import Figure
     from matplotlib.gridspec import GridSpec, SubplotSpec
 
@@ -96,6 +99,20 @@ def label(axes: Axes, title: object = "", x: object = "", y: object = "") -> Non
     axes.set_title(plain(title), fontsize=9.5, y=1.0)
     axes.set_xlabel(plain(x), fontsize=8.5)
     axes.set_ylabel(plain(y), fontsize=8.5)
+
+
+def log_ticks(axis: Axis, values: np.ndarray) -> None:
+    """Plain numbers. Powers are formulas, whose parser keeps all of its callers' objects alive."""
+    from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+    decades = np.ptp(np.log10(values[values > 0])) if (values > 0).any() else 1
+    if decades > 0.5:
+        steps = (1,) if decades > 2.5 else (1, 2, 5) if decades > 0.7 else range(1, 10)
+        axis.set_major_locator(LogLocator(subs=list(steps), numticks=12))
+    else:
+        axis.set_major_locator(MaxNLocator(5))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_minor_formatter(NullFormatter())
 
 
 def legend(axes: Axes) -> None:

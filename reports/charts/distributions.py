@@ -10,7 +10,7 @@ import numpy as np
 from ...engine.tables.grades import with_unit
 from ...engine.validation.histograms import QUANTILE_SHARES, quantile_band
 from ...engine.validation.statistics import weighted_quantiles
-from .canvas import DATA, FAINT, MODEL, SERIES, add_axes, label, legend, panels, plain
+from .canvas import DATA, FAINT, MODEL, SERIES, add_axes, label, legend, log_ticks, panels, plain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -79,7 +79,6 @@ def quantile_plots(
 
 def draw_log_probability(panel: Axes, values: np.ndarray, weights: np.ndarray) -> None:
     """A lognormal grade is a straight line; a break suggests a top cut."""
-    from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
     from scipy.special import ndtri
 
     marks = np.array([1, 10, 50, 90, 99, 99.9])
@@ -87,14 +86,7 @@ def draw_log_probability(panel: Axes, values: np.ndarray, weights: np.ndarray) -
     grades, shares = values[order], weights[order] / weights[order].sum()
     scores = ndtri(shares.cumsum() - shares / 2)
     panel.semilogx(grades[grades > 0], scores[grades > 0], ".", ms=3, color=MODEL)
-    decades = np.ptp(np.log10(grades[grades > 0])) if (grades > 0).any() else 1
-    if decades > 0.5:
-        steps = (1,) if decades > 2.5 else (1, 2, 5) if decades > 0.7 else range(1, 10)
-        panel.xaxis.set_major_locator(LogLocator(subs=list(steps), numticks=12))
-    else:
-        panel.xaxis.set_major_locator(MaxNLocator(5))
-    panel.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    panel.xaxis.set_minor_formatter(NullFormatter())
+    log_ticks(panel.xaxis, grades)
     panel.set_yticks(ndtri(marks / 100))
     panel.set_yticklabels([f"{one:g}" for one in marks])
     panel.grid(color=FAINT, lw=0.4)
