@@ -14,6 +14,7 @@ from ..algorithms.framework.assets import icon
 from ..algorithms.framework.dependencies import missing_package_message
 from ..algorithms.framework.stubs import certain
 from ..algorithms.framework.translation import tr
+from ..engine.core.wording import listed
 from .projectlink import ProjectLink
 from .switcher import PartSwitcher
 
@@ -41,6 +42,7 @@ class Menu:
         self.toolbar.addAction(self.workbench_action)
         self.toolbar.addWidget(self.switcher)
         self._link = ProjectLink(self._study_folder, self._reopen_study, self._close_study)
+        iface.projectRead.connect(self._check_layers)
         self._add(tr("Simulate compositions…"), self.simulate, "simulate")
         self._add(tr("Variogram editor…"), self.edit_variograms, "variography")
         self._add(tr("Partition editor…"), self.edit_partition, "explore")
@@ -73,6 +75,14 @@ class Menu:
 
     def _complain(self, text: str) -> None:
         certain(self._iface.messageBar()).pushWarning("CoDaSim", escape(text))
+
+    def _check_layers(self) -> None:
+        from ..algorithms.outputs.reopened import correct_names
+
+        changed = correct_names(certain(QgsProject.instance()))
+        if changed:
+            text = tr("Their files were written again, so these layers were renewed: {}.")
+            self._complain(text.format(listed(changed)))
 
     def _show(self, kind: type[QDialog], fresh: bool = False) -> QDialog:
         if fresh and kind.__name__ in self.windows:
@@ -182,6 +192,7 @@ class Menu:
 
     def remove(self) -> None:
         self._link.release()
+        self._iface.projectRead.disconnect(self._check_layers)
         self.switcher.worker.cancel()
         self.toolbar.deleteLater()
         if self._workbench is not None:

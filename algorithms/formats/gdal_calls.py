@@ -8,11 +8,11 @@ from contextlib import ExitStack, contextmanager, suppress
 
 import numpy as np
 from osgeo import gdal, ogr, osr
-from qgis.core import QgsCoordinateReferenceSystem, QgsUnitTypes
+from qgis.core import QgsCoordinateReferenceSystem
 
 from ...engine.core.errors import CodasimError
 from ...engine.space.grid import Grid
-from ..framework.stubs import METERS, WKT2
+from ..framework.stubs import WKT2
 
 _SHARED_OPTIONS = threading.RLock()
 
@@ -76,6 +76,13 @@ def needs_wkt2(crs: QgsCoordinateReferenceSystem) -> bool:
     return True
 
 
+def files_of(path: str) -> list[str]:
+    """All that a dataset reads. None if GDAL cannot open it."""
+    with suppress(CodasimError), gdal_errors(""):
+        return list(gdal.OpenEx(path, gdal.OF_VERBOSE_ERROR).GetFileList() or [])
+    return []
+
+
 def geotransform(grid: Grid) -> tuple[float, ...]:
     return grid.west, grid.dx, 0.0, grid.north, 0.0, -grid.dy
 
@@ -99,6 +106,6 @@ def memory_layer() -> tuple[gdal.Dataset, ogr.Layer]:
 
 
 def meters_per_unit(crs: QgsCoordinateReferenceSystem) -> float:
-    return (
-        float(QgsUnitTypes.fromUnitToUnitFactor(crs.mapUnits(), METERS)) if crs.isValid() else 1.0
-    )
+    """Of a projected or local CRS. QGIS knows only some units, and takes the others for meters."""
+    with suppressed_gdal_messages():
+        return float(osr.SpatialReference(wkt_of(crs)).GetLinearUnits()) if crs.isValid() else 1.0

@@ -46,7 +46,11 @@ def merged(staged: Path, destination: Path) -> Iterator[None]:
         _lock(target, destination)
         with gdal_errors(what, _REMEDY):
             for index in range(source.GetLayerCount()):
-                _copy(source.GetLayer(index), target)
+                with (
+                    _in_their_order(target, "gpkg_contents"),
+                    _in_their_order(target, "gpkg_geometry_columns"),
+                ):
+                    _copy(source.GetLayer(index), target)
         yield
         with gdal_errors(what, _REMEDY):
             target.CommitTransaction()
@@ -68,6 +72,24 @@ def _lock(target: gdal.Dataset, path: Path) -> None:
         if "database is locked" in str(error):
             raise InputError(f'"{path}" {IN_USE}') from None
         raise
+
+
+@contextmanager
+def _in_their_order(target: gdal.Dataset, listing: str) -> Iterator[None]:
+    """A replaced table would be listed last, and a path without a layer name means the first."""
+
+    def places() -> dict[str, int]:
+        rows = target.ExecuteSQL(f"SELECT lower(table_name), rowid + 0 FROM {listing}")  # nosec B608
+        found = {row.GetField(0): int(row.GetField(1)) for row in rows}
+        target.ReleaseResultSet(rows)
+        return found
+
+    earlier = places()
+    yield
+    for table, place in places().items():
+        if earlier.get(table, place) != place:
+            change = f"SET rowid = {earlier[table]} WHERE rowid = {place}"
+            target.ExecuteSQL(f"UPDATE OR IGNORE {listing} {change}")
 
 
 def _copy(layer: ogr.Layer, target: gdal.Dataset) -> None:

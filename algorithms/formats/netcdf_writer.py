@@ -23,7 +23,7 @@ from ..framework.files import DISK_REMEDY, require_code_page
 from ..framework.staging import final_path
 from .boxes import Boxes
 from .cells import domain_metadata, grid_spec, mask_text
-from .gdal_calls import gdal_errors, needs_wkt2, wkt_of
+from .gdal_calls import gdal_errors, meters_per_unit, needs_wkt2, wkt_of
 from .metadata import metadata_of
 from .netcdf import FILLED, STAMP
 
@@ -98,7 +98,7 @@ class NetCdfWriter:
         self, group: gdal.Group, bands: Sequence[Band], crs: QgsCoordinateReferenceSystem
     ) -> list[str]:
         grid, system = self._grid, osr.SpatialReference(wkt_of(crs)) if crs.isValid() else None
-        meters = grid.meters if system is None else system.GetLinearUnits()
+        meters = grid.meters if system is None else meters_per_unit(crs)
         length = {"units": _length_unit(meters)} if meters else {}
         dimensions = [
             _dimension(group, name, kind, values, {**attributes, **length})

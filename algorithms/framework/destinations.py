@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import codecs
+import locale
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,10 +12,13 @@ from qgis.core import QgsDataSourceUri, QgsProcessingOutputLayerDefinition, QgsV
 
 from ...engine.core.errors import InputError
 
+#: The formats whose text may be in any encoding. The others are always UTF-8.
+_ENCODED = (".shp", ".csv", ".tab")
+
 
 @dataclass(frozen=True)
 class Target:
-    """A file, with the layer name and the encoding if any were asked for."""
+    """A file, with the layer name if one was asked for, and the encoding if it can have any."""
 
     file: Path
     layer: str = ""
@@ -25,7 +30,18 @@ class Target:
         return (self.layer or self.file.stem) if self.file.suffix.lower() == ".gpkg" else ""
 
 
-def target_of(label: str, destination: str, value: object, is_vector: bool) -> Target | None:
+def codec_of(encoding: str) -> codecs.CodecInfo:
+    try:
+        return codecs.lookup(
+            locale.getpreferredencoding(False) if encoding.lower() == "system" else encoding
+        )
+    except LookupError:  # one that only Qt knows
+        return codecs.lookup("utf-8")
+
+
+def target_of(
+    label: str, destination: str, value: object, is_vector: bool, usual_encoding: str
+) -> Target | None:
     """None for memory and databases. value is the parameter's value, which may carry options."""
     options = {}
     if isinstance(value, QgsProcessingOutputLayerDefinition):
@@ -55,4 +71,11 @@ def target_of(label: str, destination: str, value: object, is_vector: bool) -> T
     if not QgsVectorFileWriter.driverForExtension(Path(path).suffix):
         path += ".gpkg"  # as QGIS's own algorithms do
     layer = layer or str(options.get("layerName") or "")
-    return Target(Path(path), layer, str(options.get("fileEncoding") or ""))
+    if Path(path).suffix.lower() not in _ENCODED:
+        return Target(Path(path), layer)
+    encoding = str(options.get("fileEncoding") or usual_encoding or "UTF-8")
+    if codec_of(encoding).name.startswith(("utf-16", "utf-32")):  # text would end at its first zero
+        raise InputError(
+            f'"{label}" cannot be written in {encoding}. Change its encoding to UTF-8.'
+        )
+    return Target(Path(path), layer, encoding)

@@ -100,6 +100,7 @@ class Run:
         self._on_commit: list[Callable[[], None]] = []
         self._on_success: list[Callable[[], None]] = []
         self._destinations: dict[str, str] = {}
+        self._loaded_as: dict[str, str] = {}
 
     def __enter__(self) -> Run:
         return self
@@ -271,17 +272,21 @@ class Run:
         if not self.destination(name):
             return None
         is_vector = self._definition(name).type() == "sink"
-        return target_of(
-            self.label(name), self.destination(name), self.parameters.get(name), is_vector
-        )
+        value, encoding = self.parameters.get(name), self.context.defaultEncoding()
+        return target_of(self.label(name), self.destination(name), value, is_vector, encoding)
+
+    def loaded_as(self, name: str) -> str:
+        """The key of an output among the layers that Processing is to load, if it is to."""
+        return self._loaded_as.get(name, self.destination(name))
 
     def load_instead(self, name: str, source: str) -> None:
         """If Processing is to load an output, have it load this source; if empty, nothing."""
         loading: dict[Any, QgsProcessingContext.LayerDetails] = (
             self.context.layersToLoadOnCompletion()
         )
-        details = loading.pop(self.destination(name), None)
+        details = loading.pop(self.loaded_as(name), None)
         if details is not None:
+            self._loaded_as[name] = source
             self.context.setLayersToLoadOnCompletion(
                 {**loading, source: details} if source else loading
             )

@@ -3,23 +3,20 @@
 from __future__ import annotations
 
 import numpy as np
-from qgis.core import (
-    QgsCoordinateReferenceSystem,
-    QgsCoordinateTransform,
-    QgsLineString,
-    QgsUnitTypes,
-)
+from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsLineString
 
 from ...engine.core.errors import InputError
 from ...engine.space.samples import like_degrees, seem_degrees
 from ...engine.tables.names import names_degrees
-from ...engine.tables.units import length_factor, length_name
+from ...engine.tables.units import FOOT, length_factor, length_name
 from ..formats.gdal_calls import meters_per_unit
 from ..framework.run import Run
 from ..framework.stubs import ProjectionError
 
 _WIDEST_UTM_DEGREES = 6
 _DISTORTING = ("merc", "webmerc", "eqc")
+#: The meters in the units of elevations. Beside a grid in links or yards they seldom follow it.
+_USUAL = (1.0, FOOT.size)
 
 
 def crs_name(crs: QgsCoordinateReferenceSystem) -> str:
@@ -169,6 +166,7 @@ def working_crs(
     chosen: QgsCoordinateReferenceSystem | None,
 ) -> QgsCoordinateReferenceSystem:
     """The one chosen by the user; else the layer's own, unless that distorts distances."""
+    has_heights = bool(np.isfinite(points[:, 2:]).any())
     points = points[np.isfinite(points[:, 0]), :2]
 
     if chosen is not None and chosen.isValid():
@@ -188,9 +186,19 @@ def working_crs(
                 f'If the coordinates of "{name}" are degrees, set its CRS to one in degrees, '
                 "and run again."
             )
-    unit = f", in {QgsUnitTypes.toString(chosen.mapUnits())}" if chosen.isValid() else ""
+    unit = f", in {_unit_of(chosen)}" if chosen.isValid() else ""
     run.progress.note(f"Distances are computed in {crs_name(chosen)}{unit}.")
+    if has_heights and all(length_factor(meters_per_unit(chosen), one) != 1 for one in _USUAL):
+        run.progress.warn(
+            f'The elevations of "{name}" are taken to be in {_unit_of(chosen)}, as x and y are. If '
+            "they are not, export the layer in a CRS that has their unit."
+        )
     return chosen
+
+
+def _unit_of(crs: QgsCoordinateReferenceSystem) -> str:
+    meters = meters_per_unit(crs)
+    return "meters" if meters == 1 else length_name(meters)
 
 
 def _local_projection(degrees: np.ndarray) -> QgsCoordinateReferenceSystem:

@@ -73,14 +73,19 @@ def _refuse_inputs(run: Run, label: str, target: Target) -> None:
     replaced = Replaced(target)
     for one in run.algorithm.parameterDefinitions():
         if run.given(one.name()) and (
-            replaced.has_file(run.path(one.name()))
-            if one.type() == "file"
-            else any(map(replaced.has_layer, _layers_of(run, one)))
+            any(map(replaced.has_file, _files_of(run, one)))
+            or any(map(replaced.is_read_by, _layers_of(run, one)))
         ):
             raise InputError(
                 f'"{label}" would replace "{target.file.name}", which is the input '
                 f'"{one.description()}". Give the output another name.'
             )
+
+
+def _files_of(run: Run, parameter: QgsProcessingParameterDefinition) -> list[str]:
+    if isinstance(parameter, QgsProcessingParameterMultipleLayers):
+        return run.paths(parameter.name()) if parameter.layerType() == FILES else []
+    return [run.path(parameter.name())] if parameter.type() == "file" else []
 
 
 def _layers_of(run: Run, parameter: QgsProcessingParameterDefinition) -> list[QgsMapLayer]:

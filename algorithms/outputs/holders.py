@@ -2,11 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from pathlib import Path
 
-from qgis.core import QgsMapLayer, QgsProject, QgsProviderRegistry, QgsVectorLayer
+from qgis.core import (
+    QgsMapLayer,
+    QgsProject,
+    QgsProviderRegistry,
+    QgsVectorLayer,
+    QgsVirtualLayerDefinition,
+)
+from qgis.PyQt.QtCore import QUrl
 
 from ..formats import geopackage
+from ..formats.gdal_calls import files_of
 from ..formats.netcdf import file_of
 from ..framework.destinations import Target
 from ..framework.files import same_file
@@ -21,6 +30,54 @@ def source_parts(provider: str, source: str) -> dict[str, object]:
 
 def path_behind(layer: QgsMapLayer) -> str:
     return file_of(str(source_parts(layer.providerType(), layer.source()).get("path") or ""))
+
+
+def table_of(layer: QgsMapLayer) -> str:
+    """Of a vector layer in a GeoPackage, whose source may give only its number, or nothing."""
+    path = Path(path_behind(layer))
+    if layer.providerType() != "ogr" or path.suffix.lower() != ".gpkg":
+        return ""
+    parts = source_parts("ogr", layer.source())
+    index = int(str(parts.get("layerId") or 0))
+    return str(parts.get("layerName") or "".join(geopackage.layer_names(path)[index : index + 1]))
+
+
+def lasting_source(layer: QgsMapLayer) -> str:
+    """With the name of its table, since the order of a GeoPackage's tables can change."""
+    parts = source_parts(layer.providerType(), layer.source())
+    if parts.get("layerName") or not table_of(layer):
+        return str(layer.source())
+    parts.pop("layerId", None)
+    registry = certain(QgsProviderRegistry.instance())
+    return str(registry.encodeUri("ogr", {**parts, "layerName": table_of(layer)}))
+
+
+def tell_encoding(layer: QgsMapLayer, target: Target | None) -> None:
+    """A CSV file cannot state its own."""
+    if target and target.file.suffix.lower() == ".csv" and isinstance(layer, QgsVectorLayer):
+        layer.setProviderEncoding(target.encoding)
+
+
+def _files_of_vrt(path: str) -> list[str]:
+    found, waiting = [], [path]
+    while waiting:
+        found.append(waiting.pop())
+        if found[-1].lower().endswith(".vrt"):
+            waiting += set(files_of(found[-1])) - set(found)
+    return found[1:]
+
+
+def _layers_within(layer: QgsMapLayer) -> Iterator[QgsMapLayer]:
+    if not isinstance(layer, QgsVectorLayer):
+        return
+    yield from filter(None, (join.joinLayer() for join in layer.vectorJoins()))
+    if layer.providerType() != "virtual":
+        return
+    project = layer.project() or certain(QgsProject.instance())
+    yield from filter(None, (project.mapLayer(one.layerId()) for one in layer.dependencies()))
+    for one in QgsVirtualLayerDefinition.fromUrl(QUrl(layer.source())).sourceLayers():
+        if not one.isReferenced():
+            yield QgsVectorLayer(one.source(), one.name(), one.provider())
 
 
 class Replaced:
@@ -43,18 +100,16 @@ class Replaced:
         return self.has_layer(layer)
 
     def has_layer(self, layer: QgsMapLayer) -> bool:
-        parts, target = source_parts(layer.providerType(), layer.source()), self._target
-        if not self.has_file(path_behind(layer)):
-            return False
-        if not target.table:
-            return True
-        if not isinstance(layer, QgsVectorLayer):
-            return False
-        table = parts.get("layerName")
-        if not table:
-            index = int(str(parts.get("layerId") or 0))
-            table = "".join(geopackage.layer_names(target.file)[index : index + 1])
-        return str(table).casefold() == target.table.casefold()
+        table = self._target.table.casefold()
+        return self.has_file(path_behind(layer)) and table in ("", table_of(layer).casefold())
+
+    def is_read_by(self, layer: QgsMapLayer) -> bool:
+        """Also through a join, a virtual layer or a VRT file."""
+        return (
+            self.has_layer(layer)
+            or any(map(self.has_file, _files_of_vrt(path_behind(layer))))
+            or any(map(self.is_read_by, _layers_within(layer)))
+        )
 
 
 def project_layers(run: Run, target: Target) -> list[QgsMapLayer]:

@@ -15,6 +15,7 @@ from qgis.core import (
     QgsProcessingLayerPostProcessorInterface,
     QgsProcessingParameterFeatureSink,
     QgsProject,
+    QgsVectorLayer,
 )
 
 from ...engine.core.errors import InputError
@@ -23,6 +24,7 @@ from ..formats.stored import StoredStack
 from ..framework.run import Run
 from ..framework.stubs import TABLE, certain
 from ..inputs.rasters import open_source
+from .holders import tell_encoding
 from .styles import write_style
 from .symbols import style_vector
 from .tree import add_to_group, new_group
@@ -102,7 +104,7 @@ def arrange_loading(run: Run) -> None:
     outputs = [
         one
         for one in algorithm.destinationParameterDefinitions()
-        if context.willLoadLayerOnCompletion(str(run.results.get(one.name())))
+        if context.willLoadLayerOnCompletion(_key(run, one.name()))
     ]
     if not outputs:
         return
@@ -120,6 +122,11 @@ def arrange_loading(run: Run) -> None:
         context.layerToLoadOnCompletionDetails(key).setPostProcessor(_AfterLoading(style, add))
 
 
+def _key(run: Run, name: str) -> str:
+    """A memory layer's is its id, which only the result tells."""
+    return run.loaded_as(name) if run.target(name) else str(run.results.get(name))
+
+
 def _raster(run: Run, name: str) -> tuple[str, str, _Style]:
     """The key under which Processing loads it, the layer's name, and what styles it."""
     look, crs = run.looks[name]
@@ -133,6 +140,10 @@ def _raster(run: Run, name: str) -> tuple[str, str, _Style]:
 
 
 def _vector(run: Run, name: str) -> tuple[str, str, _Style]:
-    key = str(run.results[name])
-    title = run.context.layerToLoadOnCompletionDetails(key).name or ""
-    return key, title, partial(style_vector, own=run.columns.get(name, ()))
+    key, target, own = _key(run, name), run.target(name), run.columns.get(name, ())
+
+    def style(layer: QgsVectorLayer) -> None:
+        tell_encoding(layer, target)
+        style_vector(layer, own)
+
+    return key, run.context.layerToLoadOnCompletionDetails(key).name or "", style

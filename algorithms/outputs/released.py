@@ -2,24 +2,33 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsDataProvider, QgsMapLayer, QgsMapLayerStyle, QgsVectorLayer
+from qgis.core import QgsDataProvider, QgsExpression, QgsMapLayer, QgsMapLayerStyle, QgsVectorLayer
 from qgis.PyQt import sip
 
 from ..formats.gdal_calls import suppressed_gdal_messages
+from .holders import lasting_source
 
 
 def _shape_of(layer: QgsMapLayer) -> object:
     return layer.geometryType() if isinstance(layer, QgsVectorLayer) else None
 
 
+def _filtered_by(layer: QgsMapLayer) -> set[str]:
+    """Those fields in its filter that it has. SQLite takes the name of a missing one for text."""
+    if not isinstance(layer, QgsVectorLayer):
+        return set()
+    named = QgsExpression(layer.subsetString()).referencedColumns()
+    return {one for one in named if layer.fields().lookupField(one) >= 0}
+
+
 class ReleasedLayer:
     """It stays in its project, under its id, and is invalid until it is opened again."""
 
     def __init__(self, layer: QgsMapLayer) -> None:
-        self.layer, self.source, self.crs = layer, layer.source(), layer.crs()
+        self.layer, self.source, self.crs = layer, lasting_source(layer), layer.crs()
         self._provider, self._style = layer.providerType(), QgsMapLayerStyle()
         self._style.readFromLayer(layer)
-        self._shape = _shape_of(layer)
+        self._shape, self._filtered_by = _shape_of(layer), _filtered_by(layer)
         self._selected: list[int] = []
         if isinstance(layer, QgsVectorLayer):
             self._selected = layer.selectedFeatureIds()
@@ -43,7 +52,7 @@ class ReleasedLayer:
         if _shape_of(self.layer) == self._shape:  # markers would not draw polygons
             self._style.writeToLayer(self.layer)
         self.layer.triggerRepaint()
-        return self.layer.isValid()
+        return self.layer.isValid() and self._filtered_by <= _filtered_by(self.layer)
 
     def put_back(self) -> None:
         """As it was, for a layer whose data were not replaced."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
-from qgis.core import QgsMapLayer, QgsProviderRegistry, QgsRasterLayer
+from qgis.core import QgsMapLayer, QgsRasterLayer
 
 from ...engine.core.wording import counted, listed
 from ..framework.destinations import Target
@@ -14,7 +14,7 @@ from ..framework.run import Run
 from ..framework.stubs import certain
 from ..inputs.rasters import open_source
 from .checks import require_no_edits
-from .holders import Replaced, context_layers, project_layers, source_parts
+from .holders import Replaced, context_layers, project_layers, tell_encoding
 from .layouts.outdated import belongs_to_layout, hide_maps_of, mark_outdated
 from .released import ReleasedLayer
 from .restyling import Restyler
@@ -107,23 +107,16 @@ class _Loaded:
         for one in self.layers:
             if one in rasters:
                 continue
-            if not self._reopened(one):
+            if not one.open():
                 lost.append(one.layer)
-            elif self._restyler is None and _is_listed(one.layer):
+                continue
+            tell_encoding(one.layer, self._target)
+            if self._restyler is None and _is_listed(one.layer):
                 self._is_listed = True
         self._removed = [layer.name() for layer in lost]
         hide_maps_of(lost)
         for layer in lost:
             certain(layer.project()).removeMapLayer(layer.id())
-
-    def _reopened(self, released: ReleasedLayer) -> bool:
-        source = self._run.results[self._name]
-        if not self._target.table or source == str(self._target.file):
-            return released.open()
-        # Among several tables, only its name is sure to find the one that was written.
-        parts = {**source_parts("ogr", released.source), "layerName": self._target.table}
-        parts.pop("layerId", None)
-        return released.open(certain(QgsProviderRegistry.instance()).encodeUri("ogr", parts))
 
     def tell(self) -> None:
         progress, file = self._run.progress, self._target.file.name

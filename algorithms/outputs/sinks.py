@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
-import locale
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -23,14 +21,14 @@ from ...engine.core.progress import QUIET, Progress
 from ...engine.core.wording import listed
 from ..formats import geopackage
 from ..formats.gdal_calls import needs_wkt2
-from ..framework.destinations import Target
+from ..framework.destinations import Target, codec_of
 from ..framework.run import Run
-from ..framework.stubs import certain
+from ..framework.stubs import NO_GEOMETRY, certain
 
 _SHAPEFILE_NAME = 10
 _RENUMBER = QgsFeatureSink.SinkFlag.RegeneratePrimaryKey
-#: The formats whose text may be in any encoding. The others are always UTF-8.
-_ENCODED = (".shp", ".csv", ".tab")
+_WITHOUT_WKT2 = (".shp", ".tab", ".mif", ".gml")
+_GEOJSON = (".geojson", ".json")
 
 
 @dataclass(frozen=True)
@@ -82,25 +80,35 @@ def write_file(run: Run, name: str, target: Target, rows: Rows) -> None:
         options.actionOnExistingFile = (
             QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
         )
-    if kind in _ENCODED:
-        encoding = target.encoding or run.context.defaultEncoding() or "UTF-8"
-        options.fileEncoding = encoding
-        rows = replace(rows, features=_encodable(rows, encoding, run.label(name)))
-    if kind == ".shp":
-        _warn_of_shapefile(run, rows)
+    if target.encoding:
+        options.fileEncoding = target.encoding
+        rows = replace(rows, features=_encodable(rows, target.encoding, run.label(name)))
+    _warn_of_losses(run, target.file, rows)
     _write(run, name, path, rows, options)
     if not path.exists():
         raise InputError(f'QGIS cannot write "{target.file.name}". End its name with .gpkg.')
-    others = geopackage.layer_names(target.file) if is_merged else []
-    others = [one for one in others if one.casefold() != target.table.casefold()]
+    earlier = geopackage.layer_names(target.file) if is_merged else []
+    others = [one for one in earlier if one.casefold() != target.table.casefold()]
     if others and not target.layer:
         run.progress.warn(
             f'"{target.file.name}" also holds {listed(others)}, which is kept. The output is its '
             f'layer "{target.table}".'
         )
-    is_named = target.table and (target.layer or others)
-    run.results[name] = f"{target.file}|layername={target.table}" if is_named else str(target.file)
-    run.on_success(lambda: run.load_instead(name, run.results[name]))
+    # A layer always names its table, since the file may get others later.
+    source = f"{target.file}|layername={target.table}" if target.table else str(target.file)
+    run.results[name] = source if target.layer or others else str(target.file)
+    run.on_success(lambda: run.load_instead(name, source))
+    if others:
+        run.on_success(lambda: _warn_of_new_first(run, target.file, earlier[0]))
+
+
+def _warn_of_new_first(run: Run, file: Path, earlier: str) -> None:
+    first = geopackage.layer_names(file)[0]
+    if first.casefold() != earlier.casefold():
+        run.progress.warn(
+            f'"{file.name}" without a layer name now means its layer "{first}". In scripts and '
+            f'other projects, open the earlier one as "{file.name}|layername={earlier}".'
+        )
 
 
 def _write(
@@ -122,24 +130,29 @@ def _write(
         sip.delete(writer)  # closes the file, which a traceback would otherwise hold open
 
 
-def _warn_of_shapefile(run: Run, rows: Rows) -> None:
+def _warn_of_losses(run: Run, file: Path, rows: Rows) -> None:
+    kind = file.suffix.lower()
     long = [name for name in rows.fields.names() if len(name) > _SHAPEFILE_NAME]
-    if long:
+    if long and kind == ".shp":
         run.progress.warn(
             f"A shapefile shortens field names ({listed(long)}). Prefer a GeoPackage."
         )
-    if needs_wkt2(rows.crs):
-        run.progress.warn("A shapefile cannot hold this CRS, so it has none. Prefer a GeoPackage.")
+    if rows.kind == NO_GEOMETRY:
+        return
+    if kind in _WITHOUT_WKT2 and needs_wkt2(rows.crs):
+        run.progress.warn(
+            f'"{file.name}" cannot hold this CRS, so it has none. Prefer a GeoPackage.'
+        )
+    if kind in _GEOJSON and not rows.crs.authid().startswith(("EPSG:", "OGC:")):
+        run.progress.warn(
+            f'"{file.name}" can only name a CRS by its EPSG code, so programs will take its '
+            "coordinates for degrees. Prefer a GeoPackage."
+        )
 
 
 def _encodable(rows: Rows, encoding: str, label: str) -> Iterator[QgsFeature]:
     """The features; an error for text that QGIS would silently write as question marks."""
-    try:
-        codec = codecs.lookup(
-            locale.getpreferredencoding(False) if encoding.lower() == "system" else encoding
-        )
-    except LookupError:  # one that only Qt knows
-        codec = codecs.lookup("utf-8")
+    codec = codec_of(encoding)
     try:
         codec.encode(" ".join(rows.fields.names()))
         for feature in rows.features:

@@ -22,7 +22,7 @@ from qgis.PyQt import QtCore
 
 from ...engine.tables.numbers import as_text_in_spreadsheets
 from ..framework.run import Run
-from ..framework.stubs import QGIS_VERSION
+from ..framework.stubs import NO_GEOMETRY, QGIS_VERSION
 from .sinks import Rows, write_file, write_to_provider
 
 if TYPE_CHECKING:
@@ -30,7 +30,6 @@ if TYPE_CHECKING:
 
 _KINDS = {"f": ("Double", "Double"), "i": ("LongLong", "LongLong"), "s": ("QString", "String")}
 _FIRST_WITH_METATYPES = 33800
-NO_GEOMETRY = QgsWkbTypes.Type.NoGeometry
 #: The type of a layer, and a geometry for each of its rows.
 Shapes = tuple["Qgis.WkbType", Iterable[Optional[QgsGeometry]]]
 

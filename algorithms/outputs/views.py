@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import json
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsDataProvider, QgsMapLayer, QgsRasterLayer
 
@@ -13,11 +15,14 @@ from ...engine.space.grid import Grid
 from ...engine.space.stack import Band, survey
 from ...reports.scales import Look, Scale, stored_scale
 from ..formats.gdal_calls import suppressed_gdal_messages
+from ..formats.netcdf import file_of
 from ..formats.stored import StoredStack
 from .styles import renderer_for
 
 #: Properties of a layer: what tells its run from earlier ones, and what it shows and can show.
 SUFFIX, VARIABLE, VARIABLES = "codasim/suffix", "codasim/variable", "codasim/variables"
+#: And the band that it was given, its name for that, and when the file was written.
+GIVEN = "codasim/given"
 
 
 @dataclass(frozen=True)
@@ -42,6 +47,7 @@ class View:
         renderer.setOpacity(1 if earlier is None else earlier.opacity())
         layer.setCustomProperty(VARIABLE, self.variable)
         layer.setCustomProperty(VARIABLES, json.dumps(list(self.variables)))
+        layer.setCustomProperty(GIVEN, json.dumps([self.band, self.name, written(self.source)]))
         layer.setCrs(crs)
         layer.setRenderer(renderer)
         layer.setName(self.name + suffix_of(layer))
@@ -52,6 +58,13 @@ class View:
             layer = QgsRasterLayer(self.source, self.name, "gdal")
         self.show_in(layer, crs)
         return layer
+
+
+def written(source: str) -> float:
+    """The time of a layer's file; 0 if it has none."""
+    with suppress(OSError):
+        return Path(file_of(source)).stat().st_mtime
+    return 0
 
 
 def suffix_of(layer: QgsMapLayer) -> str:

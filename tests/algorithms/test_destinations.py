@@ -14,6 +14,7 @@ from qgis.core import (
     QgsRectangle,
     QgsRemappingSinkDefinition,
     QgsVectorLayer,
+    QgsVectorLayerJoinInfo,
 )
 
 from support.rewriting import grades, points
@@ -204,3 +205,88 @@ def test_a_wrong_destination_is_refused_before_the_work(tmp_path):
     with pytest.raises(QgsProcessingException, match="belongs to a file"):
         simulate_onupi(feedback=log, REPORT=str(tmp_path / "file" / "report.html"))
     assert not any("Simulating" in note for note in log.notes)
+
+
+def load(output, algorithm="decluster", **more):
+    given = {"INPUT": points(9), "FIELDS": ["v"], "OUTPUT": output, **more}
+    processing.runAndLoadResults(f"codasim:{algorithm}", given)
+    return list(QgsProject.instance().mapLayers().values())
+
+
+def test_a_rewritten_table_keeps_its_place(tmp_path):
+    path = tmp_path / "mine.gpkg"
+    first = write(str(path), 6)["OUTPUT"]
+    write(table(path, "rich"), 4)
+    assert "now means" not in write(str(path), 7).warnings
+    assert list(counts(path)) == ["mine", "rich"] and len(rows(QgsVectorLayer(first))) == 7
+
+
+def test_layers_keep_their_table_when_another_becomes_the_first(tmp_path):
+    path = tmp_path / "mine.gpkg"
+    (ours,) = load(str(path), "variogram")
+    assert ours.source().endswith("|layername=mine") and ours.name() != "mine.gpkg"
+    users, expected = QgsProject.instance().addMapLayer(QgsVectorLayer(str(path))), rows(ours)
+    warnings = write(table(path, "weights")).warnings
+    assert rows(ours).equals(expected) and rows(users).equals(expected)
+    assert ('now means its layer "weights"' in warnings) == (next(iter(counts(path))) == "weights")
+
+
+@pytest.mark.parametrize("way", ["query", "embedded", "vrt", "join"])
+def test_an_input_is_not_replaced_behind_another_layer(way, tmp_path):
+    path = write(str(tmp_path / "in.shp"), 9)["OUTPUT"]
+    inner = QgsProject.instance().addMapLayer(QgsVectorLayer(path, "holes"))
+    if way == "join":
+        given, join = points(5), QgsVectorLayerJoinInfo()
+        join.setJoinLayer(inner)
+        join.setJoinFieldName("v")
+        join.setTargetFieldName("v")
+        assert given.addJoin(join)
+    elif way == "vrt":
+        source = f'<OGRVRTLayer name="in"><SrcDataSource>{path}</SrcDataSource></OGRVRTLayer>'
+        (tmp_path / "in.vrt").write_text(f"<OGRVRTDataSource>{source}</OGRVRTDataSource>")
+        given = str(tmp_path / "in.vrt")
+    else:
+        source = (
+            "query=select * from holes where v > 2" if way == "query" else f"layer=ogr:{path}:a"
+        )
+        given = QgsVectorLayer(f"?{source}", "some", "virtual")
+    with refused():
+        write(path, INPUT=given)
+    write(str(tmp_path / "out.shp"), INPUT=given)
+    assert counts(path) == {"in": 9}
+
+
+def test_a_raster_is_not_replaced_behind_two_vrt_files(tmp_path):
+    names = [simulate_onupi(REALIZATIONS=2)["OUTPUT"], *(str(tmp_path / f"{n}.vrt") for n in "ab")]
+    for source, name in zip(names, names[1:]):
+        gdal.BuildVRT(name, source).FlushCache()
+    with refused():
+        run("summarize", INPUT=names[-1], BANDS="a, b, c, d", OUTPUT=names[0])
+
+
+def test_a_csv_file_is_loaded_and_reloaded_in_its_encoding(tmp_path):
+    for encoding, text in (("windows-1251", "уголь"), ("windows-1252", "grès")):
+        output = with_options(tmp_path / "out.csv", fileEncoding=encoding)
+        (layer,) = load(output, INPUT=points(5, rock=[text] * 5))
+        assert set(rows(layer).rock) == {text}
+
+
+@pytest.mark.parametrize("name", ["out.csv", "out.shp"])
+def test_an_encoding_that_would_cut_text_short_is_refused(name, tmp_path):
+    with pytest.raises(QgsProcessingException, match="cannot be written in UTF-16"):
+        write(with_options(tmp_path / name, fileEncoding="UTF-16"))
+
+
+def test_a_filter_on_a_field_that_is_gone_does_not_pass_every_row(tmp_path):
+    path = str(tmp_path / "mine.gpkg")
+    (layer,) = load(path, INPUT=points(5, rock=list("aabbb")))
+    layer.setSubsetString(""""rock" <> 'a'""")
+    write(path, INPUT=points(5, rock=list("aaaab")))
+    assert len(rows(layer)) == 1
+    assert "Removed the layers" in write(path).log and not QgsProject.instance().mapLayers()
+
+
+def test_geojson_without_a_crs_is_warned_of(tmp_path):
+    path = str(tmp_path / "out.geojson")
+    assert "for degrees" in write(path, INPUT=points(5, east=500, crs="")).warnings
+    assert "for degrees" not in write(path).warnings

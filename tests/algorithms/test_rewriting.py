@@ -26,6 +26,7 @@ from qgis.core import (
 )
 
 from codasim.algorithms.framework import mainthread
+from codasim.algorithms.outputs.reopened import correct_names
 from codasim.algorithms.outputs.views import variables_of
 from support.rewriting import grades, open_files, points, shown
 from support.toolbox import Log, processing, rows, run
@@ -286,3 +287,33 @@ def test_the_style_of_a_vector_with_the_same_stem_is_kept(tmp_path):
     style = (tmp_path / "result.qml").read_bytes()
     plainly(simulation(tmp_path / "result.tif", {"Fe": 30}))
     assert (tmp_path / "result.qml").read_bytes() == style
+
+
+@pytest.mark.parametrize(
+    ("levels", "names", "layers"),
+    [
+        ({"SiO2": 10, "Fe": 30}, [], [("Mine", 10, 10, 2)]),
+        ({"Fe": 60}, ["Mine"], [("Fe #1", 60, 60, 2)]),
+        ({"Fe": 60, "SiO2": 20}, ["Mine"], [("SiO2 #1", 20, 20, 2)]),
+    ],
+)
+def test_a_file_that_was_written_while_its_project_was_closed(levels, names, layers, tmp_path):
+    path, saved = tmp_path / "result.tif", str(tmp_path / "project.qgz")
+    loading(simulation(path, {"SiO2": 10, "Fe": 30}))
+    next(iter(project.mapLayers().values())).setName("Mine")
+    project.write(saved)
+    project.clear()
+    plainly(simulation(path, levels))
+    project.read(saved)
+    assert correct_names(project) == names and shown() == layers
+
+
+def test_a_bench_that_moved_while_its_project_was_closed(tmp_path):
+    path, saved = tmp_path / "result.nc", str(tmp_path / "project.qgz")
+    loading(simulation(path, {"Fe": 30}, Z_MIN=0, Z_MAX=2))
+    project.write(saved)
+    project.clear()
+    plainly(simulation(path, {"Fe": 30}, Z_MIN=4, Z_MAX=6))
+    project.read(saved)
+    assert correct_names(project) == ["Fe #1, bench 1"]
+    assert [one.name() for one in project.mapLayers().values()] == ["Fe #1, bench 5"]

@@ -9,6 +9,7 @@ from qgis.core import QgsProcessingException, QgsRasterLayer
 from standalone import ROOT
 
 from codasim import engine
+from support import rewriting
 from support.data import ONUPI, PARTS, onupi
 from support.toolbox import TEMPORARY, UTM, bands, gdal, layer_of, rows, run, write_raster
 
@@ -256,3 +257,24 @@ def test_a_band_can_state_its_unit(call, text, tmp_path):
     getattr(dataset.GetRasterBand(1), call)(text)
     del dataset
     assert tonnes(ash, THICKNESS_RASTER=seam, TOTAL=100)[0] == pytest.approx(30_480)
+
+
+@pytest.mark.parametrize(
+    ("code", "meters"),
+    [
+        (2227, 1200 / 3937),
+        (2136, 0.30479971),
+        (2066, 0.20116620),
+        (24370, 0.91439853),
+        (3167, 20.116756),
+    ],
+)
+def test_tonnes_are_metric_in_every_unit_of_a_crs(code, meters):
+    """US and Gold Coast feet, Clarke's links, Indian yards and British chains, as EPSG has them."""
+    given = {"FIELDS": ["Fe"], "CELL_SIZE": 2, "BLOCK_HEIGHT": 2, "REALIZATIONS": 2}
+    box = {"EXTENT": "0,10,0,10", "Z_MIN": 0, "Z_MAX": 10}
+    made = run("cosimulate", INPUT=rewriting.grades(f"EPSG:{code}", Fe=30), **given, **box)
+    table = rows(run("gradetonnage", INPUT=made["OUTPUT"], CUTOFFS="0", DENSITY=2)["OUTPUT"])
+    assert table.ore_mean[0] == pytest.approx(2 * (10 * meters) ** 3, rel=1e-6)
+    assert "in meters" not in made.log
+    assert ("elevations of" in made.warnings) == (code not in (2227, 2136))
