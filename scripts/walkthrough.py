@@ -239,6 +239,23 @@ def write_again(menu):
     designer.close()
 
 
+def reopen():
+    """A project whose file got other parts while it was closed."""
+    import processing
+
+    project, folder = QgsProject.instance(), Path(os.environ["XDG_RUNTIME_DIR"])
+    samples = layer("Onupi samples").clone()
+    given = {"INPUT": samples, "REALIZATIONS": 2, "OUTPUT": str(folder / "closed.tif")}
+    project.clear()
+    processing.runAndLoadResults("codasim:simulatecompositions", {**given, "PARTS": PARTS})
+    project.write(str(folder / "closed.qgz"))
+    project.clear()
+    processing.run("codasim:simulatecompositions", {**given, "PARTS": PARTS[::-1]})
+    iface.addProject(str(folder / "closed.qgz"))
+    expect(layer("moisture #1").renderer().band() == 4, "the layer follows its part")
+    expect("moisture #1" in iface.messageBar().currentItem().text(), "the user is told")
+
+
 def soil_and_seams():
     """Results whose styles are their own: classes, three-part colors, and a stack."""
     import processing
@@ -285,6 +302,7 @@ def walk(menu):
     menu.open_example()
     for step in (simulate, browse, print_sheets, edit, resources, run_in_batch, open_models):
         step(menu)
+    reopen()
     soil_and_seams()
     write_again(menu)
     for name, dialog in (("settings", menu.edit_settings()), ("help", menu.show_help())):

@@ -31,6 +31,14 @@ _CHUNK_BYTES = 256_000
 #: Each divides a brick, so that patches never share one.
 _SPARSE_CHUNKS = ((8, 32, 32), (8, 16, 16), (1, 32, 32))
 _MOST_PADDING = 1.3
+#: The projections that get CF's parameters. For many others GDAL fails or drops the CRS, so they
+#: get their WKT alone.
+_CF = (
+    "Transverse_Mercator",
+    "Lambert_Conformal_Conic_2SP",
+    "Albers_Conic_Equal_Area",
+    "Lambert_Azimuthal_Equal_Area",
+)
 _AXES = (
     ("z", "VERTICAL", {"axis": "Z", "positive": "up", "long_name": "elevation of block center"}),
     ("y", "HORIZONTAL_Y", {"axis": "Y", "standard_name": "projection_y_coordinate"}),
@@ -113,7 +121,7 @@ class NetCdfWriter:
                 0, _dimension(group, "realization", None, np.array(numbers), attributes)
             )
         mapping = {}
-        if needs_wkt2(crs):  # CF has no parameters for it, and GDAL would write none or wrong ones
+        if system is not None and (needs_wkt2(crs) or system.GetAttrValue("PROJECTION") not in _CF):
             holder = group.CreateMDArray("crs", [], gdal.ExtendedDataType.Create(gdal.GDT_Int32))
             _describe(holder, dict.fromkeys(("crs_wkt", "spatial_ref"), wkt_of(crs)))
             system, mapping = None, {"grid_mapping": "crs"}

@@ -50,6 +50,16 @@ def test_an_affine_mine_grid_is_kept_through_a_chain(height, tmp_path):
     assert "cannot hold this CRS" in shapefile.warnings
 
 
+@pytest.mark.parametrize("code", [2056, 29873, 5514, 27572, 24379, 28992, 2154, 3577, 3035, 3031])
+def test_a_block_model_keeps_a_crs_of_any_projection(code):
+    """The national grids of Switzerland, Borneo, Czechia, France and India are not in CF."""
+    crs = QgsCoordinateReferenceSystem(f"EPSG:{code}")
+    first = run("cokrige", **kriging(crs, BLOCK_HEIGHT=2))["OUTPUT"]
+    layer = as_layer(run("extract", INPUT=first)["OUTPUT"])
+    assert crs.isValid() and layer.crs() == crs
+    assert layer.dataProvider().sample(QgsPointXY(5, 5), 3)[0] == pytest.approx(30, abs=1)
+
+
 @pytest.mark.parametrize(
     ("crs", "unit"),
     [
