@@ -25,7 +25,7 @@ from .framework import parameters as p
 from .framework.assets import icon, icon_path
 from .framework.dependencies import missing_package_message
 from .framework.files import file_problem
-from .framework.mainthread import collect_in_main_thread
+from .framework.mainthread import prepare_background_work
 from .framework.run import FeedbackProgress, Run
 from .framework.staging import final_path
 from .framework.stubs import ProcessingError
@@ -141,7 +141,7 @@ class Algorithm(QgsProcessingAlgorithm):
         self, parameters: dict[str, Any], context: QgsProcessingContext, progress: Progress
     ) -> dict[str, Any]:
         """Every failure that a user can mend is a CodasimError."""
-        collect_in_main_thread()
+        prepare_background_work()
         try:
             with Run(self, self._with_layers(parameters), context, progress) as run:
                 check_destinations(run)

@@ -8,6 +8,7 @@ from qgis.core import QgsApplication, QgsFeedback, QgsProcessingFeedback, QgsTas
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ..algorithms.framework.dependencies import missing_package_message
+from ..algorithms.framework.mainthread import cache_project_variables
 from ..algorithms.framework.run import FeedbackProgress
 from ..algorithms.framework.stubs import certain
 from ..engine.core.errors import CodasimError
@@ -75,6 +76,7 @@ class Worker(QObject):
         self._task.taskTerminated.connect(self._finish)
         self._task.feedback.progressChanged.connect(self.progressed)
         self.said.emit(f"{title}…", False)
+        cache_project_variables()
         certain(QgsApplication.taskManager()).addTask(self._task)
 
     def stop(self) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Callable, TypeVar
@@ -32,7 +32,7 @@ from ...engine.tables.limits import Limit, typed_limits, typed_unit
 from ...engine.tables.parameter_text import typed_list
 from ...reports.scales import Look
 from .destinations import Target, target_of
-from .mainthread import pause
+from .mainthread import main_thread_held, pause
 from .parameters import FILES
 from .settings import stored_compute
 from .staging import Staging
@@ -40,6 +40,8 @@ from .stubs import certain
 from .topics import bare_label
 
 Option = TypeVar("Option")
+#: The kinds of value for which QGIS looks among the project's layers.
+_LOOKED_UP = ("Source", "VectorLayer", "RasterLayer", "LayerList", "Crs", "Extent", "ExtentCrs")
 
 
 def is_null(value: object) -> bool:
@@ -173,9 +175,14 @@ class Run:
             value = self._definition(name).defaultValue()
         return not (is_null(value) or (isinstance(value, (str, list)) and len(value) == 0))
 
+    def looking_up(self) -> AbstractContextManager[None]:
+        """Goes around every call that has QGIS find a layer by its id, name or path."""
+        return nullcontext() if self.context.project() is None else main_thread_held()
+
     def _get(self, kind: str, name: str, *more: Any) -> Any:
         getter = getattr(self.algorithm, f"parameterAs{kind}")
-        return getter(self.parameters, name, self.context, *more)
+        with self.looking_up() if kind in _LOOKED_UP else nullcontext():
+            return getter(self.parameters, name, self.context, *more)
 
     def text(self, name: str) -> str:
         return str(self._get("String", name)).strip() if self.given(name) else ""

@@ -52,7 +52,8 @@ def read_table_layer(run: Run, parameter: str) -> Features:
         return _imported(run, path, path.stem, Layout(header_row=header_row))
     value = run.parameters.get(parameter)
     whole = value.source if isinstance(value, QgsProcessingFeatureSourceDefinition) else value
-    layer = run.algorithm.parameterAsVectorLayer({parameter: whole}, parameter, run.context)
+    with run.looking_up():
+        layer = run.algorithm.parameterAsVectorLayer({parameter: whole}, parameter, run.context)
     path, sheet = file_behind(layer) if layer else (None, "")
     if layer is None or path is None or not is_whole(layer, source.featureCount()):
         if header_row:

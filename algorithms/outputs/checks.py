@@ -96,8 +96,10 @@ def _layers_of(run: Run, parameter: QgsProcessingParameterDefinition) -> list[Qg
     if isinstance(parameter, QgsProcessingParameterMultipleLayers):
         if parameter.layerType() == FILES:
             return []
-        return QgsProcessingParameters.parameterAsLayerList(parameter, given, run.context)
+        with run.looking_up():
+            return QgsProcessingParameters.parameterAsLayerList(parameter, given, run.context)
     if parameter.type() not in ("source", "vector", "raster", "layer", "mesh"):
         return []
-    layer = QgsProcessingParameters.parameterAsLayer(parameter, given, run.context)
+    with run.looking_up():
+        layer = QgsProcessingParameters.parameterAsLayer(parameter, given, run.context)
     return [] if layer is None else [layer]
