@@ -11,9 +11,11 @@ from typing import Any, Callable, TypeVar
 from qgis.core import (
     NULL,
     QgsCoordinateReferenceSystem,
+    QgsMapLayer,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingFeatureSource,
+    QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
@@ -41,7 +43,16 @@ from .topics import bare_label
 
 Option = TypeVar("Option")
 #: The kinds of value for which QGIS looks among the project's layers.
-_LOOKED_UP = ("Source", "VectorLayer", "RasterLayer", "LayerList", "Crs", "Extent", "ExtentCrs")
+_LOOKED_UP = {
+    "Source",
+    "Layer",
+    "VectorLayer",
+    "RasterLayer",
+    "LayerList",
+    "Crs",
+    "Extent",
+    "ExtentCrs",
+}
 
 
 def is_null(value: object) -> bool:
@@ -175,14 +186,14 @@ class Run:
             value = self._definition(name).defaultValue()
         return not (is_null(value) or (isinstance(value, (str, list)) and len(value) == 0))
 
-    def looking_up(self) -> AbstractContextManager[None]:
-        """Goes around every call that has QGIS find a layer by its id, name or path."""
-        return nullcontext() if self.context.project() is None else main_thread_held()
-
     def _get(self, kind: str, name: str, *more: Any) -> Any:
+        return self._get_from(self.parameters, kind, name, *more)
+
+    def _get_from(self, values: dict[str, Any], kind: str, name: str, *more: Any) -> Any:
         getter = getattr(self.algorithm, f"parameterAs{kind}")
-        with self.looking_up() if kind in _LOOKED_UP else nullcontext():
-            return getter(self.parameters, name, self.context, *more)
+        asks_project = kind in _LOOKED_UP and self.context.project() is not None
+        with main_thread_held() if asks_project else nullcontext():
+            return getter(values, name, self.context, *more)
 
     def text(self, name: str) -> str:
         return str(self._get("String", name)).strip() if self.given(name) else ""
@@ -244,19 +255,30 @@ class Run:
     def raster(self, name: str) -> QgsRasterLayer:
         return self._opened("RasterLayer", name)
 
+    def layers(self, name: str) -> list[QgsMapLayer]:
+        return list(self._get("LayerList", name)) if self.given(name) else []
+
     def rasters(self, name: str) -> list[QgsRasterLayer]:
-        layers = self._get("LayerList", name) if self.given(name) else []
+        layers = self.layers(name)
+        rasters = [one for one in layers if isinstance(one, QgsRasterLayer)]
         value = self.parameters.get(name)
         count = len(value) if isinstance(value, list) else int(self.given(name))
-        if len(layers) < count or not all(isinstance(one, QgsRasterLayer) for one in layers):
+        if len(rasters) < max(count, len(layers)):
             raise InputError(f'One of "{self.label(name)}" could not be opened as a raster.')
-        return list(layers)
+        return rasters
 
     def paths(self, name: str) -> list[str]:
         return list(self._get("FileList", name)) if self.given(name) else []
 
     def vector(self, name: str) -> QgsVectorLayer:
         return self._opened("VectorLayer", name)
+
+    def whole_layer(self, name: str, kind: str = "Layer") -> Any:
+        """The layer, also where only its selected features are given; None if it does not open."""
+        value = self.parameters.get(name)
+        if isinstance(value, QgsProcessingFeatureSourceDefinition):
+            value = value.source
+        return self._get_from({name: value}, kind, name)
 
     def _opened(self, kind: str, name: str) -> Any:
         layer = self._get(kind, name)

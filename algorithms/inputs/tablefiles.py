@@ -9,7 +9,6 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsField,
     QgsFields,
-    QgsProcessingFeatureSourceDefinition,
     QgsProviderRegistry,
     QgsVectorLayer,
 )
@@ -50,10 +49,7 @@ def read_table_layer(run: Run, parameter: str) -> Features:
         if path is None:
             raise
         return _imported(run, path, path.stem, Layout(header_row=header_row))
-    value = run.parameters.get(parameter)
-    whole = value.source if isinstance(value, QgsProcessingFeatureSourceDefinition) else value
-    with run.looking_up():
-        layer = run.algorithm.parameterAsVectorLayer({parameter: whole}, parameter, run.context)
+    layer = run.whole_layer(parameter, "VectorLayer")
     path, sheet = file_behind(layer) if layer else (None, "")
     if layer is None or path is None or not is_whole(layer, source.featureCount()):
         if header_row:
@@ -65,6 +61,7 @@ def read_table_layer(run: Run, parameter: str) -> Features:
             _require_units(run, path, sheet, layer)
         return read_features(run, parameter)
     # Without a sheet in its path, QGIS opens the first, which may be a cover.
+    value = run.parameters.get(parameter)
     is_bare = table_file(value) and "|" not in str(value)
     layout = Layout("" if is_bare else sheet, header_row=header_row)
     if header_row or path.suffix.lower() in WORKBOOKS or _is_misread(run, path, layer):

@@ -8,10 +8,8 @@ from pathlib import Path
 
 from qgis.core import (
     QgsMapLayer,
-    QgsProcessingFeatureSourceDefinition,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterMultipleLayers,
-    QgsProcessingParameters,
     QgsVectorLayer,
 )
 
@@ -89,17 +87,9 @@ def _files_of(run: Run, parameter: QgsProcessingParameterDefinition) -> list[str
 
 
 def _layers_of(run: Run, parameter: QgsProcessingParameterDefinition) -> list[QgsMapLayer]:
-    value = run.parameters.get(parameter.name())
-    if isinstance(value, QgsProcessingFeatureSourceDefinition):  # as for selected features only
-        value = value.source
-    given: dict[str | None, object] = {parameter.name(): value}
     if isinstance(parameter, QgsProcessingParameterMultipleLayers):
-        if parameter.layerType() == FILES:
-            return []
-        with run.looking_up():
-            return QgsProcessingParameters.parameterAsLayerList(parameter, given, run.context)
+        return [] if parameter.layerType() == FILES else run.layers(parameter.name())
     if parameter.type() not in ("source", "vector", "raster", "layer", "mesh"):
         return []
-    with run.looking_up():
-        layer = QgsProcessingParameters.parameterAsLayer(parameter, given, run.context)
+    layer = run.whole_layer(parameter.name())
     return [] if layer is None else [layer]
