@@ -11,9 +11,11 @@ import numpy as np
 
 from ..engine.composition.colors import ColorKey
 from ..engine.composition.texture import EUROPEAN, USDA
+from ..engine.core.counting import pieces_needed
 from ..engine.core.wording import figure
 from ..engine.results.record import RecordedStack
 from ..engine.results.summaries import DEVIATION, DISTANCE, PROBABILITY, SUM
+from ..engine.space.scanning import thinned
 from ..engine.space.stack import ETYPE, MEAN, Band, Stack
 from ..engine.space.zones import DOMAIN, UNCODED, Zones
 
@@ -49,6 +51,7 @@ _UNCODED = "#e3e3e3"
 #: A scale spans this many deviations of a map's Monte Carlo noise, which then barely shows.
 _NOISES_IN_SCALE = 30
 #: The median difference between two independent standard normal values.
+_MOST_SPECKLED = 4_000_000
 _MEDIAN_STEP = 0.954
 # Sandy classes are yellow, silty ones green and clayey ones red.
 _USDA = (
@@ -163,9 +166,8 @@ def speckle(stack: Stack, band: Band, level: int) -> float:
     """
     if band.statistic not in (ETYPE, MEAN, DEVIATION) and not str(band.statistic).startswith("q"):
         return 0.0
-    grid = stack.grid
-    cells = slice(level * grid.plane, (level + 1) * grid.plane)
-    plane = stack.read([stack.number(band.variable, band.case)], cells).reshape(grid.rows, -1)
+    row_step = pieces_needed(stack.grid.plane, _MOST_SPECKLED)
+    (plane,) = thinned(stack, [stack.number(band.variable, band.case)], level, row_step)
     steps = [np.abs(plane[:, lag:] - plane[:, :-lag]) for lag in (1, 2)]
     steps = [one[np.isfinite(one)] for one in steps]
     if len(steps[1]) < 100:

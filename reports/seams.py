@@ -18,6 +18,7 @@ from ..engine.results.seams import one_seam, seam_variable
 from ..engine.seams.layers import Picks
 from ..engine.seams.sections import Logs, SeamSection, seam_section
 from ..engine.seams.tonnes import ALL_SEAMS, CLASSED, SeamTonnes
+from ..engine.space.scanning import band_sums
 from ..engine.space.stack import ESTIMATE, MEAN
 from ..engine.tables.units import length_name
 from .charts.seams import seam_chart
@@ -38,7 +39,7 @@ def stack_report(
     report, grid = Report("Seam stack", progress), stack.grid
     unit, points = length_name(grid.meters) or "map units", picks.places[0]
     names = [seam_variable(seam, "thickness") for seam in picks.seams]
-    thickness = stack.values(variables=names)[0][:, stack.present()].astype(float)
+    sums, counts = band_sums(stack.only(names), progress)
     report.paragraph(
         f"{counted(len(names), 'seam')} from {counted(len(picks.holes), 'hole')}, on "
         f"{grid.describe()}."
@@ -59,8 +60,8 @@ def stack_report(
             (picks.thickness == 0).sum(axis=1),
             np.isnan(picks.thickness).sum(axis=1),
             np.nanmean(picks.thickness, axis=1),
-            thickness.mean(axis=1),
-            thickness.sum(axis=1) * grid.dx * grid.dy,
+            sums / counts,
+            sums * grid.dx * grid.dy,
         ),
     )
     report.section("Section", "Through the middle, the long way.")
@@ -94,7 +95,7 @@ def quality_report(
             [
                 seam,
                 len(populations[seam].samples),
-                *np.nanmean(one.values()[0], axis=1, dtype=float),
+                *np.divide(*band_sums(one, progress)),
             ]
             for seam, one in own.items()
         ],

@@ -1,38 +1,38 @@
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
+from qgis.core import QgsWkbTypes
 
 from ...engine.core.errors import InputError
+from ...engine.core.progress import Progress
 from ...engine.core.wording import figure
-from ...engine.drillholes.seam import SURFACES, kriged_surface, seam_surfaces, surface_populations
+from ...engine.drillholes.seam import SURFACES, kriged_surface, seam_stream, surface_populations
 from ...engine.drillholes.seamtable import ORDER_FIELD, SEAM_FIELD
 from ...engine.estimation.scores import KrigingOptions
 from ...engine.simulation.job import Simulation
-from ...engine.space.grid import Grid
-from ...engine.space.oversize import require_memory
-from ...engine.space.stack import ESTIMATE, Band, bands_of, stream_of
+from ...engine.space.stack import ESTIMATE, Band, Piece, Stream, each_patch
 from ...engine.tables.units import length_name
 from ...engine.validation.supervision import supervised
 from ...reports.page import Report
 from ...reports.sections.results import add_maps
 from ..base import Algorithm
+from ..formats.stored import StoredStack
 from ..framework import parameters as p
 from ..framework.run import Run
 from ..inputs import grids, options, sample_parameters, samples
 from ..inputs.intercepts import field_parameters, surface_fields
-from ..inputs.polygons import outlines
 from ..inputs.rasters import surface_from
 from ..inputs.terrain import question_terrain
 from ..outputs.ledger import ledger_output, write_ledger
-from ..outputs.rasters import Output, write_stream
+from ..outputs.rasters import Output, scratch_map, write_stream
 from ..outputs.reports import write_report
+from ..outputs.tracing import outlines
 from ..outputs.vectors import write_layer
 
-_BYTES_PER_CELL = 200  # its maps are held whole
 _OUTPUTS = dict(zip(("OUTPUT", "ROOF", "FLOOR", "OVERBURDEN", "STRIP_RATIO"), SURFACES))
 
 
@@ -106,39 +106,27 @@ class SeamModel(Algorithm):
         grid = grids.read_grid(
             run, layer, 1, how.realizations if run.destination("SIMULATED") else 0
         )
-        require_memory(grid, _BYTES_PER_CELL, run.compute.memory)
         single = [
             data.with_values(data.values[:, [index]], [name]) for index, name in enumerate(names)
         ]
-        maps = [
+        surfaces = [
             kriged_surface(
                 one,
-                grid,
                 KrigingOptions(search=how.search),
                 run.compute,
-                progress.span(index / 5, (index + 1) / 5, names[index]),
+                progress.span(index / 15, (index + 1) / 15, names[index]),
                 run.choice("TREND", (0, 1, 2, None)) if index == 1 else 0,
             )
             for index, one in enumerate(single)
         ]
-        terrain = (
-            surface_from(run, "TERRAIN", crs, smooth=True).on(grid) if has_terrain else maps[2]
-        )
-        if (np.isnan(terrain) & ~np.isnan(maps[1])).any():
-            progress.warn(
-                "The terrain does not cover the whole seam, so some cells have no overburden."
-            )
-        surfaces, reporting = (
-            seam_surfaces(maps[1], maps[0], terrain, progress),
-            bool(run.destination("REPORT")),
-        )
-        stream = stream_of(grid, bands_of(SURFACES, [ESTIMATE]), surfaces)
+        terrain = surface_from(run, "TERRAIN", crs, smooth=True).at if has_terrain else surfaces[2]
+        stream = seam_stream(surfaces[0], surfaces[1], terrain, grid, progress.span(0.2, 0.55))
         outputs = [
             Output(name, partial(_is_of, own), shown=name == "OUTPUT")
             for name, own in _OUTPUTS.items()
         ]
-        stacks = write_stream(run, stream, crs, *outputs, Output("", needed=reporting))
-        headline = _write_outline(run, grid, surfaces[0], crs)
+        (stack,) = write_stream(run, stream, crs, *outputs, Output("", needed=True))
+        headline = _write_outline(run, stack, progress.span(0.55, 0.6))
         if run.destination("SIMULATED"):
             populations = surface_populations(
                 single[0].with_values(single[0].values, ["thickness"]),
@@ -153,10 +141,10 @@ class SeamModel(Algorithm):
                 progress.span(0.65, 0.95),
             )
             write_stream(run, stream, crs, Output("SIMULATED", shown=False))
-        if reporting:
+        if run.destination("REPORT"):
             report = Report("Seam model", run.progress)
             report.paragraph(headline)
-            add_maps(report, stacks[0], ESTIMATE, data.coordinates, "The kriged seam.")
+            add_maps(report, stack, ESTIMATE, data.coordinates, "The kriged seam.")
             write_report(run, report)
 
 
@@ -164,27 +152,31 @@ def _is_of(variable: str, band: Band) -> bool:
     return band.variable == variable
 
 
-def _write_outline(
-    run: Run, grid: Grid, thickness: np.ndarray, crs: QgsCoordinateReferenceSystem
-) -> str:
-    inside = (thickness >= run.real("MIN_THICKNESS")) & (thickness > 0)
-    area, volume = (
-        float(inside.sum() * grid.dx * grid.dy),
-        float(thickness[inside].sum() * grid.dx * grid.dy),
-    )
+def _write_outline(run: Run, stack: StoredStack, progress: Progress) -> str:
+    grid, least, sums = stack.grid, np.float32(run.real("MIN_THICKNESS")), np.zeros(2)
+
+    def pieces() -> Iterator[Piece]:
+        for window in each_patch(stack, None, progress):
+            thickness = stack.read([0], window)
+            inside = (thickness >= least) & (thickness > 0)
+            sums[:] += inside.sum(), thickness[inside].sum(dtype=float)
+            yield Piece(np.where(inside, 1, -1), window)
+
+    codes = scratch_map(run, Stream(grid, stack.bands[:1], pieces()), stack.crs)
+    area, volume = (sums * grid.dx * grid.dy).tolist()
     run.results.update(AREA=area, VOLUME=volume)
     unit = length_name(grid.meters) or "map units"
     headline = (
         f"The seam is at least {run.real('MIN_THICKNESS'):g} {unit} thick over an area of "
         f"{figure(area)} {unit}², with a volume of {figure(volume)} {unit}³."
     )
-    shapes = list(outlines(grid, np.where(inside, 1, -1)).values())
+    shapes = list(outlines(codes.dataset, progress).values())
     write_layer(
         run,
         "OUTLINE",
         {"area": np.full(len(shapes), area), "volume": np.full(len(shapes), volume)},
         (QgsWkbTypes.Type.MultiPolygon, shapes),
-        crs,
+        stack.crs,
     )
     run.progress.status(headline)
     return headline

@@ -1,22 +1,27 @@
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
 
 from ...engine.core.errors import InputError
+from ...engine.core.progress import Progress
 from ...engine.core.wording import counted, listed
-from ...engine.drillholes.seam import kriged_surface
+from ...engine.drillholes.seam import kriged_surface, warn_of_search
 from ...engine.drillholes.seamtable import ORDER_FIELD
 from ...engine.estimation.scores import KrigingOptions
 from ...engine.results.seams import seam_named
+from ...engine.seams.kriged import kriged_layers
 from ...engine.seams.layers import Picks, picks_of, without_weathered
-from ...engine.seams.stack import SURFACES, Cover, SeamStack, bytes_per_cell, strip_ratios
+from ...engine.seams.stack import EDGES, SURFACES, SeamStack, strip_ratios, top_of
+from ...engine.space.covariates import Lookup
 from ...engine.space.grid import Grid
 from ...engine.space.masses import possible_density
-from ...engine.space.oversize import require_memory
-from ...engine.space.stack import ESTIMATE, ArrayStack, Stream, bands_of
+from ...engine.space.scanning import band_sums, looked_up
+from ...engine.space.stack import ESTIMATE, Stack, Stream, bands_of
 from ...engine.tables.names import guess_column
 from ...reports.seams import stack_report
 from ..base import Algorithm
@@ -25,13 +30,13 @@ from ..framework import parameters as p
 from ..framework.run import Run
 from ..inputs import grids, options, sample_parameters, samples
 from ..inputs.intercepts import field_parameters, seam_field_parameter, surface_fields
-from ..inputs.polygons import zero_line
 from ..inputs.rasters import surface_from
 from ..inputs.samples import SampleLayer
 from ..inputs.terrain import question_terrain
 from ..outputs.ledger import ledger_output, write_ledger
-from ..outputs.rasters import Output, write_stream
+from ..outputs.rasters import Output, scratch_map, write_stream
 from ..outputs.reports import write_report
+from ..outputs.tracing import zero_line
 from ..outputs.vectors import write_layer
 
 _USUAL_DENSITY = 1.4
@@ -100,36 +105,28 @@ class SeamStackAlgorithm(Algorithm):
         how = options.read_simulation_options(run, layer.samples)
         count = len(SURFACES) * len(picks.seams) + 1
         grid = grids.read_grid(run, layer, count, how.realizations if is_simulated else 0)
-        require_memory(grid, bytes_per_cell(len(picks.seams)), run.compute.memory)
-        kriging, share = KrigingOptions(search=how.search), 0.4 if is_simulated else 0.9
-        cover = _cover(run, layer, grid, kriging)
-        tops = ArrayStack(grid, bands_of(["top"], ["value"]), cover.top).at_points(
-            picks.places.reshape(-1, 2), True
-        )
+        share = 0.4 if is_simulated else 0.9
+        kriged, kriging = progress.span(0, share), KrigingOptions(search=how.search)
+        cover, depth = _cover(run, layer, kriging), run.real("WEATHERING_DEPTH")
+        ground = _mapped(run, cover, grid, crs, kriged.span(0, 0.1))
+        tops = top_of(np.array([at(picks.places.reshape(-1, 2)) for at in cover.values()]), depth)
         picks = without_weathered(picks, tops.reshape(picks.roofs.shape), progress)
-        trend = run.choice("TREND", (0, 1, 2, None))
-        model = SeamStack(
-            picks,
-            grid,
-            _reference(run, picks),
-            trend,
-            kriging,
-            run.compute,
-            progress.span(0, share),
-        )
-        run.record.seams, thickness = tuple(picks.seams), slice(0, -1, len(SURFACES))
-        if not any(np.nansum(one.values[thickness]) for one in model.estimated(cover).pieces):
-            raise InputError(
-                "No coal is left below the terrain and the base of weathering. Both must be "
-                "elevations, in the unit of the coordinates."
-            )
-        _write_subcrop(run, model, cover, crs)
-        (stack,) = write_stream(run, model.estimated(cover), crs, Output("OUTPUT", needed=True))
+        reference, trend = _reference(run, picks), run.choice("TREND", (0, 1, 2, None))
+        layers = kriged_layers(picks, reference, trend, kriging, run.compute, kriged.span(0.1, 0.3))
+        maps = _mapped(run, {one.name: one.at for one in layers}, grid, crs, kriged.span(0.3, 0.8))
+        model = SeamStack(picks.seams, reference, layers, grid, maps, ground, depth)
+        run.record.seams = tuple(picks.seams)
+        _tell_losses(model, progress)
+        _write_subcrop(run, model, crs, kriged.span(0.8, 0.9))
+        stream = model.estimated(kriged.span(0.9, 1))
+        (stack,) = write_stream(run, stream, crs, Output("OUTPUT", needed=True))
         if is_simulated:
             uncertain = run.choice("PARAMETER_UNCERTAINTY", (True, False))
-            stream = model.simulated(cover, how, uncertain, run.record, progress.span(share, 0.9))
+            stream = model.simulated(
+                how, uncertain, run.record, run.compute, progress.span(share, 0.9)
+            )
             write_stream(run, stream, crs, Output("SIMULATED", shown=False))
-        ratios = _write_ratios(run, model, cover, crs)
+        ratios = _write_ratios(run, model, crs)
         if run.destination("REPORT"):
             write_report(run, stack_report(stack, ratios[0], picks, progress))
 
@@ -153,53 +150,71 @@ def _reference(run: Run, picks: Picks) -> int:
     return index
 
 
-def _cover(run: Run, layer: SampleLayer, grid: Grid, kriging: KrigingOptions) -> Cover:
-    def raster(name: str) -> np.ndarray:
-        found = surface_from(run, name, layer.crs, smooth=True).on(grid)
-        gaps = int(np.isnan(found[grid.active_cells()]).sum())
-        if gaps == grid.active_count:
+def _cover(run: Run, layer: SampleLayer, kriging: KrigingOptions) -> dict[str, Lookup]:
+    """The terrain and any base of weathering, by their parameters."""
+    if run.given("WEATHERING") and run.number("WEATHERING_DEPTH"):
+        raise InputError("Give either a depth of weathering or its base.")
+    found = {
+        name: surface_from(run, name, layer.crs, smooth=True).at
+        for name in ("TERRAIN", "WEATHERING")
+        if run.given(name)
+    }
+    if "TERRAIN" in found:
+        question_terrain(run, layer)
+        return found
+    data, tell = layer.samples, run.progress.span(0, 0, "terrain")
+    ground = replace(data.with_values(data.values[:, 2:], ["terrain"]), domains=None)
+    ground = ground.take(np.unique(ground.hole_numbers(), return_index=True)[1])
+    return {"TERRAIN": kriged_surface(ground, kriging, run.compute, tell), **found}
+
+
+def _mapped(
+    run: Run,
+    surfaces: Mapping[str, Lookup],
+    grid: Grid,
+    crs: QgsCoordinateReferenceSystem,
+    progress: Progress,
+) -> Stack:
+    """Rasters go by the names of their parameters; the others are kriged."""
+    pieces = looked_up(list(surfaces.values()), grid, progress)
+    stack = scratch_map(run, Stream(grid, bands_of(list(surfaces), [ESTIMATE]), pieces), crs)
+    for name, count in zip(surfaces, band_sums(stack, progress)[1].tolist()):
+        gaps = grid.active_count - count
+        if not run.given(name):
+            warn_of_search("terrain" if name == "TERRAIN" else name, gaps, progress)
+        elif not count:
             raise InputError(
                 f'"{run.label(name)}" has no value in any cell. Check its extent and CRS.'
             )
-        if gaps:
-            run.progress.warn(
+        elif gaps:
+            progress.warn(
                 f'"{run.label(name)}" has no value in {counted(gaps, "cell")}, which get no result.'
             )
-        return found
+    return stack
 
-    if run.given("WEATHERING") and run.number("WEATHERING_DEPTH"):
-        raise InputError("Give either a depth of weathering or its base.")
-    if run.given("TERRAIN"):
-        terrain = raster("TERRAIN")
-        question_terrain(run, layer)
-    else:
-        data, tell = layer.samples, run.progress.span(0, 0, "terrain")
-        ground = replace(data.with_values(data.values[:, 2:], ["terrain"]), domains=None)
-        ground = ground.take(np.unique(ground.hole_numbers(), return_index=True)[1])
-        terrain = kriged_surface(ground, grid, kriging, run.compute, tell)
-    base = (
-        raster("WEATHERING") if run.given("WEATHERING") else terrain - run.real("WEATHERING_DEPTH")
-    )
-    return Cover(terrain, np.minimum(terrain, base))
+
+def _tell_losses(model: SeamStack, progress: Progress) -> None:
+    volumes = model.volumes(progress.muted())
+    if not volumes[1].any():
+        raise InputError(
+            "No coal is left below the terrain and the base of weathering. Both must be "
+            "elevations, in the unit of the coordinates."
+        )
+    for seam, whole, left in zip(model.seams, *volumes):
+        if left < whole * (1 - 1e-9):
+            progress.note(f'The ground or the weathering takes {1 - left / whole:.1%} of "{seam}".')
 
 
 def _write_subcrop(
-    run: Run, model: SeamStack, cover: Cover, crs: QgsCoordinateReferenceSystem
+    run: Run, model: SeamStack, crs: QgsCoordinateReferenceSystem, progress: Progress
 ) -> None:
-    lines = {}
-    for index, seam in enumerate(model.seams):
-        roof, floor = model.uncut(index)
-        whole, left = (
-            np.nansum(np.minimum(roof, top) - np.minimum(floor, top)) for top in (np.inf, cover.top)
-        )
-        if left < whole * (1 - 1e-9):
-            run.progress.note(
-                f'The ground or the weathering takes {1 - left / whole:.1%} of "{seam}".'
-            )
-        for name, surface in (("floor", floor), ("roof", roof)):
-            lines[seam, name] = zero_line(
-                model.grid, np.where(roof > floor, surface - cover.top, np.nan)
-            )
+    if not run.destination("SUBCROP"):
+        return
+    heights = scratch_map(run, model.above_cover(progress), crs)
+    lines = {
+        key: zero_line(heights.dataset, number, progress)
+        for number, key in enumerate(product(model.seams, EDGES))
+    }
     found = {key: line for key, line in lines.items() if line is not None}
     columns = {
         name: np.array([key[index] for key in found], object)
@@ -209,7 +224,7 @@ def _write_subcrop(
 
 
 def _write_ratios(
-    run: Run, model: SeamStack, cover: Cover, crs: QgsCoordinateReferenceSystem
+    run: Run, model: SeamStack, crs: QgsCoordinateReferenceSystem
 ) -> list[StoredStack]:
     output = Output("STRIP_RATIO", needed=bool(run.destination("REPORT")), shown=False)
     if not run.number("DENSITY") and (output.needed or run.destination(output.name)):
@@ -219,6 +234,6 @@ def _write_ratios(
     bands = bands_of(model.seams, [ESTIMATE])
     pieces = (
         replace(one, values=strip_ratios(one.values, density))
-        for one in model.estimated(cover).pieces
+        for one in model.estimated(run.progress.span(0.9, 0.95)).pieces
     )
     return write_stream(run, Stream(model.grid, bands, pieces), crs, output)

@@ -5,15 +5,18 @@ from __future__ import annotations
 import threading
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
+from typing import Callable
 
 import numpy as np
 from osgeo import gdal, ogr, osr
 from qgis.core import QgsCoordinateReferenceSystem
 
 from ...engine.core.errors import CodasimError
+from ...engine.core.progress import Progress
 from ...engine.space.grid import Grid
 from ..framework.stubs import WKT2
 
+CACHED_BYTES = 64_000_000  # GDAL's own limit is a share of all memory, beyond our budget
 _SHARED_OPTIONS = threading.RLock()
 
 
@@ -62,6 +65,25 @@ def gdal_options(options: Mapping[str, str]) -> Iterator[None]:
             undo.callback(write, key, read(key, None))
             write(key, value)
         yield
+
+
+@contextmanager
+def watched(raster: gdal.Dataset, progress: Progress) -> Iterator[Callable[..., bool]]:
+    """A callback for a pass over a raster. It hears Cancel, and keeps GDAL's cache small."""
+    flushed = 0.0
+
+    def goes_on(done: float, *_: object) -> bool:
+        nonlocal flushed
+        if (done - flushed) * 4 * raster.RasterXSize * raster.RasterYSize > CACHED_BYTES:
+            raster.FlushCache()
+            flushed = done
+        return not progress.is_canceled()
+
+    try:
+        yield goes_on
+    finally:
+        raster.FlushCache()
+        progress.check()
 
 
 def wkt_of(crs: QgsCoordinateReferenceSystem) -> str:

@@ -19,11 +19,10 @@ from ...engine.tables.units import split_unit, unit_of
 from ..framework.files import DISK_REMEDY
 from .boxes import Boxes
 from .cells import map_cells, map_metadata
-from .gdal_calls import gdal_errors, gdal_options, geotransform, wkt_of
+from .gdal_calls import CACHED_BYTES, gdal_errors, gdal_options, geotransform, wkt_of
 from .metadata import metadata_of
 from .stored import Absence, StoredStack
 
-_CACHED_BYTES = 64_000_000  # GDAL's own limit is a share of all memory, beyond our budget
 _ABSURD = 1e20  # as in tables; Surfer, ArcGIS and others mark no data by such numbers
 MOST_BANDS = 65535
 _STRIP_BYTES = 128_000
@@ -92,10 +91,14 @@ class RasterStack(StoredStack):
                 for where in unseen:
                     row[where] = np.nan
                 self._cached += row.nbytes
-                if self._cached > _CACHED_BYTES:
+                if self._cached > CACHED_BYTES:
                     self._dataset.FlushCache()
                     self._cached = 0
         return values
+
+    @property
+    def dataset(self) -> gdal.Dataset:
+        return self._dataset
 
     def close(self) -> None:
         self._dataset = None

@@ -106,34 +106,3 @@ def codes_at(
         engine.prepareGeometry()
         result[[engine.intersects(QgsPoint(x, y)) for x, y in points[:, :2].tolist()]] = code
     return result
-
-
-def outlines(grid: Grid, codes: np.ndarray) -> dict[int, QgsGeometry]:
-    """For each code of at least 0 among the columns of cells, the multipolygon that they cover."""
-    with gdal_errors("The cells could not be outlined"):
-        raster, (dataset, layer) = memory_raster(grid, codes), memory_layer()
-        gdal.Polygonize(raster.GetRasterBand(1), None, layer, 0)
-        parts: dict[int, list[QgsGeometry]] = {}
-        for feature in layer:
-            if feature.GetField(0) >= 0:
-                parts.setdefault(feature.GetField(0), []).append(
-                    QgsGeometry.fromWkt(feature.GetGeometryRef().ExportToWkt())
-                )
-        del layer, dataset
-    return {code: QgsGeometry.collectGeometry(shapes) for code, shapes in sorted(parts.items())}
-
-
-def zero_line(grid: Grid, values: np.ndarray) -> QgsGeometry | None:
-    """The multiline along which a map, which may have NaN, passes zero."""
-    blank = -1e30
-    with gdal_errors("The line could not be traced"):
-        raster, (dataset, layer) = (
-            memory_raster(grid, np.nan_to_num(values, nan=blank)),
-            memory_layer(),
-        )
-        gdal.ContourGenerate(
-            raster.GetRasterBand(1), 0, 0, [0.0], 1, float(np.float32(blank)), layer, 0, -1
-        )
-        lines = [QgsGeometry.fromWkt(one.GetGeometryRef().ExportToWkt()) for one in layer]
-        del layer, dataset
-    return QgsGeometry.collectGeometry(lines) if lines else None

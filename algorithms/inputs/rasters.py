@@ -256,8 +256,11 @@ def open_aligned(
         return other.seen_as(fitted)
     if difference:
         run.progress.warn(f'"{other.name}" is on another grid ({difference}), and was resampled.')
-        centers = reprojected(run, grid.centers(), main.crs, stored.crs, other.name)
-        values = other.at_points(centers, smooth=True)
+        values = grid.each_cell(
+            lambda centers: other.at_points(
+                reprojected(run, centers, main.crs, stored.crs, other.name), smooth=True
+            ).astype(np.float32)
+        )
     else:
         values = fitted.read([0])
     return other.seen_as(ArrayStack(grid, bands_of(other.variables[:1], ["value"]), values))

@@ -6,7 +6,7 @@ import shutil
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Callable
+from typing import Callable, cast
 
 from qgis.core import QgsCoordinateReferenceSystem
 
@@ -88,6 +88,11 @@ def write_stream(
                 )
         stacks += [stack] if output.needed else []
     return stacks
+
+
+def scratch_map(run: Run, stream: Stream, crs: QgsCoordinateReferenceSystem) -> RasterStack:
+    """On disk until the run ends, for one that is read again and may not fit in memory."""
+    return cast(RasterStack, write_stream(run, stream, crs, Output("", needed=True))[0])
 
 
 def _closer(writer: GeoTiffWriter | NetCdfWriter) -> Callable[..., None]:

@@ -15,13 +15,14 @@ from ...engine.space.samples import Samples
 from ...engine.space.stack import Piece, Stream, bands_of
 from ...engine.tables.units import length_text
 from ..base import Algorithm
+from ..formats.gdal_calls import memory_raster
 from ..formats.stored import StoredStack
 from ..framework import parameters as p
 from ..framework.run import Run
 from ..inputs import deposits, options, rasters, samples
 from ..inputs.behind import behind_parameters, reread_behind
-from ..inputs.polygons import outlines
 from ..outputs.rasters import write_stream
+from ..outputs.tracing import outlines
 from ..outputs.vectors import write_layer
 
 _CELLS_AT_ONCE = 1_000_000
@@ -281,7 +282,7 @@ def _write_polygons(
         for elevation, level in zip(
             grid.axes()[2], run.progress.muted().each(slices(grid.size, grid.plane))
         )
-        for code, shape in outlines(grid, classes[level]).items()
+        for code, shape in outlines(memory_raster(grid, classes[level])).items()
     ]
     codes, elevations, shapes = zip(*rows)
     columns = {

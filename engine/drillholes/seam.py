@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,9 +16,12 @@ from ..estimation.scores import KrigingOptions
 from ..population.detrending import is_dominant, usable_terms
 from ..population.modeling import Modeling, Population, model_populations
 from ..population.trend import Trend, ordinary_trend
+from ..space.covariates import Lookup
 from ..space.grid import Grid
 from ..space.samples import Samples, require_enough
+from ..space.scanning import looked_up
 from ..space.spacing import sample_spacing
+from ..space.stack import ESTIMATE, Piece, Stream, bands_of
 from ..tables.units import length_text
 from ..validation.trends import trend_verdicts
 
@@ -52,20 +56,6 @@ def surface_populations(samples: Samples, how: Modeling, progress: Progress) -> 
     return [_Surface(**vars(population), reach=reach)]
 
 
-def kriged_surface(
-    samples: Samples,
-    grid: Grid,
-    options: KrigingOptions,
-    compute: Compute,
-    progress: Progress,
-    trend: int | None = 0,
-) -> np.ndarray:
-    """(cells,) as kriged_at gives them."""
-    surface, cells = np.full(grid.size, np.nan), grid.active_cells()
-    surface[cells] = kriged_at(samples, grid.centers(cells), options, compute, progress, trend)
-    return surface
-
-
 def is_level(samples: Samples) -> bool:
     values = samples.values[samples.sampled]
     return bool(np.ptp(values) <= 1e-9 * np.abs(values).max() + _ROUNDING)
@@ -91,27 +81,38 @@ def exact_trend(samples: Samples, degree: int | None, progress: Progress) -> Tre
     return plane if is_exact else None
 
 
-def kriged_at(
+def kriged_surface(
     samples: Samples,
-    points: np.ndarray,
     options: KrigingOptions,
     compute: Compute,
     progress: Progress,
     trend: int | None = 0,
-) -> np.ndarray:
-    """(points,) kriging of one variable, which may be the same everywhere."""
+) -> Lookup:
+    """Of one variable, which may be the same everywhere. NaN where the search finds too few."""
     require_enough(samples)
     samples = samples.take(samples.sampled[:, 0])
     if is_level(samples):
-        return np.full(len(points), samples.values[0, 0])
+        return level_surface(samples.values[0, 0])
     plane = exact_trend(samples, trend, progress)
-    if plane:
+    if plane is not None:
         progress.note("The samples lie exactly on their trend, which is taken for the surface.")
-        return plane.means[0] + plane.terms.at(points, None) @ plane.slopes[:, 0]
+        mean, terms, slopes = plane.means[0], plane.terms, plane.slopes[:, 0]
+        return lambda points: mean + terms.at(points, None) @ slopes
     how = Modeling("none", trend=surface_trend(samples, trend, compute, progress))
-    populations = surface_populations(samples, how, progress.span(0, 0.3))
-    estimator = Estimator(populations, options, compute, progress)
-    return estimator.at_points(points, progress.span(0.3, 1))[0][:, 0]
+    estimator = Estimator(surface_populations(samples, how, progress), options, compute, progress)
+    return lambda points: estimator.at_points(points, progress.muted())[0][:, 0]
+
+
+def level_surface(value: float) -> Lookup:
+    return lambda points: np.full(len(points), value)
+
+
+def warn_of_search(name: str, gaps: int, progress: Progress) -> None:
+    if gaps:
+        progress.warn(
+            f"{name}: The search finds too few holes for {counted(gaps, 'cell')}, which get no "
+            "result."
+        )
 
 
 def _helpful_trend(samples: Samples, compute: Compute, progress: Progress) -> int:
@@ -129,21 +130,48 @@ def _helpful_trend(samples: Samples, compute: Compute, progress: Progress) -> in
     return int(helps)
 
 
-def seam_surfaces(
-    roof: np.ndarray, thickness: np.ndarray, terrain: np.ndarray, progress: Progress
-) -> np.ndarray:
-    """(SURFACES, cells) that agree with each other. The strip ratio is overburden / thickness."""
-    if (thickness < 0).any():
-        progress.note(
-            "The kriged thickness was below zero in "
-            f"{counted(int((thickness < 0).sum()), 'cell')}, and is zero there."
-        )
-    floor, eroded = roof - np.maximum(thickness, 0), roof > terrain
-    if eroded.any():
+def seam_stream(
+    thickness: Lookup, roof: Lookup, terrain: Lookup, grid: Grid, progress: Progress
+) -> Stream:
+    """The SURFACES of one seam. At its end it tells what was changed, or is missing."""
+
+    def pieces() -> Iterator[Piece]:
+        counts = np.zeros(5, int)
+        for piece in looked_up([roof, thickness, terrain], grid, progress):
+            roofs, sizes, ground = piece.values
+            has_roof, has_size, has_ground = ~np.isnan(piece.values)
+            cases = has_size, has_roof, has_roof & ~has_ground, sizes < 0, roofs > ground
+            counts += np.sum(cases, axis=1)
+            yield replace(piece, values=seam_surfaces(roofs, sizes, ground))
+        *known, uncovered, negative, eroded = counts.tolist()
+        for name, count in zip(SURFACES, known):
+            warn_of_search(name, grid.active_count - count, progress)
+        _tell_changes(uncovered, negative, eroded, progress)
+
+    return Stream(grid, bands_of(SURFACES, [ESTIMATE]), pieces())
+
+
+def _tell_changes(uncovered: int, negative: int, eroded: int, progress: Progress) -> None:
+    if uncovered:
         progress.warn(
-            f"The roof is above the terrain in {counted(int(eroded.sum()), 'cell')}, where the "
-            "seam is cut off at the terrain."
+            "The terrain does not cover the whole seam, so there is no overburden in "
+            f"{counted(uncovered, 'cell')}."
         )
+    if negative:
+        progress.note(
+            f"The kriged thickness was below zero in {counted(negative, 'cell')}, and is zero "
+            "there."
+        )
+    if eroded:
+        progress.warn(
+            f"The roof is above the terrain in {counted(eroded, 'cell')}, where the seam is cut "
+            "off at the terrain."
+        )
+
+
+def seam_surfaces(roof: np.ndarray, thickness: np.ndarray, terrain: np.ndarray) -> np.ndarray:
+    """(SURFACES, cells) that agree with each other. The strip ratio is overburden / thickness."""
+    floor, eroded = roof - np.maximum(thickness, 0), roof > terrain
     roof, floor = np.where(eroded, terrain, roof), np.where(floor > terrain, terrain, floor)
     thickness = np.where(eroded, roof - floor, np.maximum(thickness, 0))
     return np.array(

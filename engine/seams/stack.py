@@ -9,9 +9,7 @@ import numpy as np
 
 from ..core.compute import Compute
 from ..core.progress import Progress
-from ..core.wording import counted
-from ..drillholes.seam import exact_trend, is_level, kriged_at, surface_populations, surface_trend
-from ..estimation.scores import KrigingOptions
+from ..drillholes.seam import exact_trend, is_level, surface_populations
 from ..population.modeling import Modeling, Population
 from ..results.record import Record
 from ..results.seams import TERRAIN, seam_variable
@@ -19,138 +17,91 @@ from ..simulation.job import Simulation
 from ..simulation.options import SimulationOptions
 from ..simulation.together import simulated_together
 from ..space.grid import Grid
-from ..space.samples import FEWEST_SAMPLES, Samples
 from ..space.stack import ESTIMATE, EVERYWHERE, Piece, Stack, Stream, bands_of
-from ..space.windows import Window
-from .layers import Picks, interburdens
+from ..space.windows import Window, in_rows
+from .kriged import LAYERS, Layer
 
 SURFACES = ("thickness", "roof", "floor", "depth")
-_LAYERS = ("thickness", "partings", "interburden")
+#: The surfaces of a seam that have a subcrop line.
+EDGES = ("floor", "roof")
 _FEWEST_TO_MODEL = 5
 _VALUES_AT_ONCE = 2_000_000
 
 
-def bytes_per_cell(seams: int) -> int:
-    """Of a stack: its kriged layers are held whole, and one at a time is worked on."""
-    return 8 * (len(_LAYERS) * seams + 2) + 100
+def top_of(cover: np.ndarray, weathering_depth: float) -> np.ndarray:
+    """The level above which no seam is left, from (surfaces, places) elevations."""
+    return np.asarray(cover.min(axis=0) - weathering_depth)
 
 
 @dataclass(frozen=True, eq=False)
-class Cover:
-    """(cells,) elevations of the ground, and of the level above which no seam is left."""
+class SeamStack:
+    """kriged has a band for each layer. cover has the terrain, and any base of weathering."""
 
-    terrain: np.ndarray
-    top: np.ndarray
-
-
-@dataclass(frozen=True, eq=False)
-class Layer:
-    """One surface or thickness: its samples, and (cells,) kriged values."""
-
-    samples: Samples
-    kriged: np.ndarray
-    #: The degree of its trend.
-    trend: int = 0
+    seams: Sequence[str]
+    reference: int
+    layers: Sequence[Layer]
+    grid: Grid
+    kriged: Stack
+    cover: Stack
+    weathering_depth: float
 
     @property
-    def name(self) -> str:
-        return self.samples.names[0]
+    def _cells_at_once(self) -> int:
+        return _VALUES_AT_ONCE // len(self.layers)
 
+    def _each_window(self, progress: Progress) -> Iterator[tuple[slice, np.ndarray]]:
+        """With its (layers, cells) kriged values."""
+        for window in progress.each(self.grid.windows(self._cells_at_once)):
+            yield window, self.kriged.read(range(len(self.layers)), window).astype(float)
 
-class SeamStack:
-    """layers has each seam's coal, partings and interburden, and last the reference roof."""
-
-    def __init__(
-        self,
-        picks: Picks,
-        grid: Grid,
-        reference: int,
-        trend: int | None,
-        options: KrigingOptions,
-        compute: Compute,
-        progress: Progress,
-    ) -> None:
-        self.seams, self.grid, self._reference = picks.seams, grid, reference
-        self._options, self._compute = options, compute
-        waste, holes = interburdens(picks, progress), picks.places[reference]
-        count, layers, at_holes = len(_LAYERS) * len(picks.seams), [], []
-        for index in range(count - 1):
-            seam, kind = divmod(index, len(_LAYERS))
-            name = seam_variable(picks.seams[seam], _LAYERS[kind])
-            own = (picks.thickness, picks.partings, waste)[kind][seam]
-            share = progress.span(index / count, (index + 1) / count, name)
-            layer, guess = self._kriged(picks.samples(seam, own, name), holes, 0, share)
-            layers.append(layer)
-            at_holes.append(np.where(np.isnan(own), np.maximum(guess, 0), own))
-        name = seam_variable(picks.seams[reference], "roof")
-        share = progress.span(1 - 1 / count, 1, name)
-        roofs = _reference_roofs(picks, reference, np.array(at_holes), share)
-        if trend is None and len(roofs) >= FEWEST_SAMPLES and not is_level(roofs):
-            trend = (
-                1 if exact_trend(roofs, 1, share) else surface_trend(roofs, None, compute, share)
-            )
-        progress.note(
-            "Each thickness and interburden is kriged with a variogram fitted to it alone. Values "
-            "below zero count as zero."
-        )
-        self.layers = [*layers, self._kriged(roofs, holes, trend or 0, share)[0]]
-
-    def _kriged(
-        self, samples: Samples, holes: np.ndarray, trend: int, progress: Progress
-    ) -> tuple[Layer, np.ndarray]:
-        """The layer, and its values at some holes."""
-        cells, surface = self.grid.active_cells(), np.full(self.grid.size, np.nan)
-        points = np.vstack([self.grid.centers(cells), holes])
-        if not samples.values.any():
-            values = np.zeros(len(points))
-        elif len(samples) < FEWEST_SAMPLES:
-            progress.warn(
-                f"It is known in {counted(len(samples), 'hole')}, so their mean is taken "
-                "everywhere."
-            )
-            values = np.full(len(points), samples.values.mean())
-        else:
-            values = kriged_at(
-                samples, points, self._options, self._compute, progress.muted(), trend
-            )
-        surface[cells] = values[: len(cells)]
-        progress.advance(1)
-        if np.isnan(surface[cells]).any():
-            progress.warn("The search finds too few holes for some cells, which get no result.")
-        return Layer(samples, surface, trend), values[len(cells) :]
-
-    def _kriged_in(self, cells: Window) -> np.ndarray:
-        return np.array([one.kriged[cells] for one in self.layers])
-
-    def _windows(self) -> list[slice]:
-        return self.grid.windows(_VALUES_AT_ONCE // len(self.layers))
+    def _cover_in(self, cells: Window) -> tuple[np.ndarray, np.ndarray]:
+        """The terrain and the top."""
+        levels = self.cover.read(range(len(self.cover.bands)), cells).astype(float)
+        return levels[0], top_of(levels, self.weathering_depth)
 
     def _uncut(self, layers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """(seams, cells) roofs and floors, from (layers, cells) values."""
-        depths = np.vstack([0 * layers[-1], np.maximum(layers[:-1], 0).cumsum(axis=0, dtype=float)])
-        levels = layers[-1] + depths[len(_LAYERS) * self._reference] - depths
-        return levels[:: len(_LAYERS)], levels[2 :: len(_LAYERS)]
+        depths = np.vstack([0 * layers[-1], np.maximum(layers[:-1], 0).cumsum(axis=0)])
+        levels = layers[-1] + depths[len(LAYERS) * self.reference] - depths
+        return levels[:: len(LAYERS)], levels[2 :: len(LAYERS)]
 
-    def uncut(self, seam: int) -> np.ndarray:
-        """(2, cells): its kriged roof and floor, also where the ground has taken them."""
-        found = np.empty((2, self.grid.size))
-        for window in self._windows():
-            found[:, window] = [one[seam] for one in self._uncut(self._kriged_in(window))]
+    def volumes(self, progress: Progress) -> np.ndarray:
+        """(2, seams) sums of the heights from floor to roof: as kriged, and under the cover."""
+        found = np.zeros((2, len(self.seams)))
+        for window, layers in self._each_window(progress):
+            roofs, floors = self._uncut(layers)
+            top = self._cover_in(window)[1]
+            heights = roofs - floors, np.minimum(roofs, top) - np.minimum(floors, top)
+            found += np.nansum(heights, axis=2)
         return found
 
-    def _surfaces(self, cover: Cover, layers: np.ndarray, cells: Window) -> np.ndarray:
+    def above_cover(self, progress: Progress) -> Stream:
+        """How far the EDGES of each seam would rise above what cuts them off."""
+
+        def pieces() -> Iterator[Piece]:
+            for window, layers in self._each_window(progress):
+                roofs, floors = self._uncut(layers)
+                heights = np.stack([floors, roofs], axis=1) - self._cover_in(window)[1]
+                heights = np.where((roofs > floors)[:, None], heights, np.nan)
+                yield Piece(heights.reshape(len(names), -1), window)
+
+        names = [seam_variable(seam, one) for seam in self.seams for one in EDGES]
+        return Stream(self.grid, bands_of(names, [ESTIMATE]), pieces())
+
+    def _surfaces(self, layers: np.ndarray, cells: Window) -> np.ndarray:
         """(variables, cells). A seam has a depth only where it is present."""
-        roofs, floors = (np.minimum(one, cover.top[cells]) for one in self._uncut(layers))
-        coal, waste = (np.maximum(layers[kind : -1 : len(_LAYERS)], 0) for kind in (0, 1))
+        terrain, top = self._cover_in(cells)
+        roofs, floors = (np.minimum(one, top) for one in self._uncut(layers))
+        coal, waste = (np.maximum(layers[kind : -1 : len(LAYERS)], 0) for kind in (0, 1))
         thickness = (roofs - floors) * coal / np.maximum(coal + waste, 1e-12)
-        terrain = cover.terrain[cells]
         depths = np.where(thickness > 0, terrain - roofs, np.nan)
         found = np.stack([thickness, roofs, floors, depths], axis=1)
         return np.vstack([found.reshape(-1, len(terrain)), terrain + 0 * roofs[0]])
 
-    def estimated(self, cover: Cover) -> Stream:
+    def estimated(self, progress: Progress) -> Stream:
         pieces = (
-            Piece(self._surfaces(cover, self._kriged_in(one), one), one) for one in self._windows()
+            Piece(self._surfaces(layers, window), window)
+            for window, layers in self._each_window(progress)
         )
         return Stream(self.grid, bands_of(self.variables, [ESTIMATE]), pieces)
 
@@ -160,10 +111,10 @@ class SeamStack:
 
     def simulated(
         self,
-        cover: Cover,
         how: SimulationOptions,
         uncertain: bool,
         record: Record,
+        compute: Compute,
         progress: Progress,
     ) -> Stream:
         """Each layer is simulated by itself. One with few holes or no spread stays as kriged."""
@@ -179,18 +130,23 @@ class SeamStack:
         if not jobs:
             same = (
                 replace(piece, first_band=band)
-                for piece in self.estimated(cover).pieces
+                for piece in self.estimated(progress).pieces
                 for band in range(0, len(bands), len(self.variables))
             )
             return Stream(self.grid, bands, same)
-        stream = simulated_together(jobs, self._compute, progress.span(0.3, 1))
+        stream = simulated_together(jobs, compute, progress.span(0.3, 1))
+
+        fixed = [index for index in range(len(self.layers)) if index not in drawn]
 
         def pieces() -> Iterator[Piece]:
             for piece in stream.pieces:
-                layers = self._kriged_in(piece.cells)
-                layers[drawn] = piece.values
                 band = piece.first_band // len(drawn) * len(self.variables)
-                yield Piece(self._surfaces(cover, layers, piece.cells), piece.cells, band)
+                for cells, part in in_rows(piece.cells, self.grid.columns, self._cells_at_once):
+                    layers = np.empty((len(self.layers), part.stop - part.start))
+                    layers[drawn] = piece.values[:, part]
+                    if fixed:
+                        layers[fixed] = self.kriged.read(fixed, cells)
+                    yield Piece(self._surfaces(layers, cells), cells, band)
 
         return replace(stream, bands=bands, pieces=pieces())
 
@@ -210,30 +166,6 @@ def _varies(layer: Layer, progress: Progress) -> bool:
         progress.warn(f"{layer.name} is known in too few holes to simulate, and is taken as exact.")
         return False
     return exact_trend(samples, layer.trend, progress) is None
-
-
-def _reference_roofs(
-    picks: Picks, reference: int, layers: np.ndarray, progress: Progress
-) -> Samples:
-    """A hole without the reference seam still shows its level, by the nearest seam that it has.
-
-    layers is (layers, holes), measured or else kriged.
-    """
-    depths = np.vstack([0 * layers[0], layers.cumsum(axis=0)])[:: len(_LAYERS)]
-    implied = picks.roofs + depths - depths[reference]
-    apart = np.where(
-        np.isnan(implied), np.inf, np.abs(np.arange(len(implied)) - reference)[:, None]
-    )
-    nearest, holes = apart.argmin(axis=0), np.arange(implied.shape[1])
-    roofs = implied[nearest, holes]
-    count = int((~np.isnan(roofs) & (nearest != reference)).sum())
-    if count:
-        progress.note(f"In {counted(count, 'hole')} it follows from the nearest other seam.")
-    where = picks.places.copy()
-    where[reference] = picks.places[nearest, holes]
-    return replace(picks, places=where).samples(
-        reference, roofs, seam_variable(picks.seams[reference], "roof")
-    )
 
 
 def strip_ratios(surfaces: np.ndarray, density: float) -> np.ndarray:

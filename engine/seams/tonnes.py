@@ -22,7 +22,7 @@ from ..resources.mining import GEOMETRY, Mining, Pit, parse_conditions
 from ..resources.statement import Statement
 from ..results.record import RecordedStack
 from ..results.seams import one_seam
-from ..space.stack import survey
+from ..space.stack import each_patch, survey
 from ..tables.grades import GradeUnits
 from ..tables.names import guess_column, matching_key
 from ..tables.units import length_name
@@ -183,11 +183,12 @@ def _pit(
         return None
     stack = quality or thickness
     if quality is not None:
-        lost = (thickness.read([0]) > 0) & np.isnan(quality.read([0]))
-        if lost.any():
-            progress.warn(
-                f"{counted(int(lost.sum()), 'cell')} of coal have no quality, and are left out."
-            )
+        lost = sum(
+            int(((thickness.read([0], one) > 0) & np.isnan(quality.read([0], one))).sum())
+            for one in each_patch(thickness, 2, progress.muted())
+        )
+        if lost:
+            progress.warn(f"{counted(lost, 'cell')} of coal have no quality, and are left out.")
     variable, meters = stack.variables[0], rules.meters
     deposit = Deposit(
         stack, thickness, density, stack.units.held(variable) or np.nan, meters, meters, stack.units

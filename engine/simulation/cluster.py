@@ -103,11 +103,15 @@ def _count_workers(scheduler: Scheduler) -> int:
     return max(1, len(theirs))
 
 
+def realizations_held(job: Job, memory: int) -> int:
+    """How many may wait whole, in a quarter of the budget."""
+    return max(1, memory // 4 // (4 * len(job.variables) * job.grid.size))
+
+
 def _batches(job: Job, workers: int, memory: int) -> list[list[int]]:
     """Each batch repeats the search and the weights, so they are as large as memory lets them."""
     count, paths = job.options.realizations, job.options.paths
-    fitting = memory // 4 // (4 * len(job.variables) * job.grid.size)
-    size = max(1, min(fitting, pieces_needed(count, workers)))
+    size = min(realizations_held(job, memory), pieces_needed(count, workers))
     routes = [list(range(route, count, paths)) for route in range(min(paths, count))]
     return [numbers[part] for numbers in routes for part in slices(len(numbers), size)]
 

@@ -8,10 +8,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..core.compute import Compute
+from ..core.counting import slices
 from ..core.progress import Progress
 from ..space.grid import Grid
+from ..space.oversize import require_memory
 from ..space.stack import Piece, Stream, bands_of, in_step
-from .cluster import pieces_of
+from .cluster import pieces_of, realizations_held
 from .job import Simulation
 from .options import SimulationOptions
 
@@ -37,11 +39,23 @@ class _Together:
     def pieces(
         self, numbers: Sequence[int], compute: Compute, progress: Progress
     ) -> Iterator[Piece]:
-        share = replace(compute, memory=compute.memory // len(self.jobs))
-        streams = [
-            job.pieces(numbers, share, progress.muted() if index else progress)
-            for index, job in enumerate(self.jobs)
-        ]
+        # Realizations on one path share their weights, so they stay together.
+        ordered = sorted(numbers, key=lambda number: number % self.options.paths)
+        size = min(realizations_held(self, compute.memory), len(ordered))
+        held = 4 * len(self.variables) * self.grid.size * size
+        share = replace(compute, memory=max(compute.memory - held, compute.memory // 2))
+        for part in slices(len(ordered), size):
+            done = part.start / len(ordered), part.stop / len(ordered)
+            yield from self._batch(ordered[part], share, progress.span(*done))
+
+    def _batch(
+        self, numbers: Sequence[int], compute: Compute, progress: Progress
+    ) -> Iterator[Piece]:
+        """One job after another, as a job at work takes far more memory than its values."""
+        count, streams = len(self.jobs), []
+        for index, job in enumerate(self.jobs):
+            share = progress.span(index / count, (index + 1) / count)
+            streams.append(iter(list(job.pieces(numbers, compute, share))))
         for own in map(list, zip(*streams)) if self.jobs[0].tile else in_step(streams):
             band = own[0].first_band // len(self.jobs[0].variables) * len(self.variables)
             yield Piece(np.vstack([one.values for one in own]), own[0].cells, band)
@@ -53,7 +67,9 @@ def simulated_together(jobs: Sequence[Simulation], compute: Compute, progress: P
     paths = int(np.lcm.reduce([job.options.paths for job in jobs]))
     jobs = [replace(job, options=replace(job.options, paths=paths)) for job in jobs]
     for job in jobs:
-        job.check_memory(compute.memory // len(jobs))
+        job.check_memory(compute.memory // 2)
+    if not jobs[0].tiles:
+        require_memory(jobs[0].grid, 8 * len(jobs), compute.memory, " with this many layers")
     parts = map(_Together, zip(*(job.parts(progress) for job in jobs)))
     first, names = jobs[0], _Together(jobs).variables
     return Stream(

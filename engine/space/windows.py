@@ -23,6 +23,16 @@ def count_in(window: Window) -> int:
     return window.stop - window.start if isinstance(window, slice) else len(window)
 
 
+def in_rows(window: Window, columns: int, count: int) -> Iterator[tuple[Window, slice]]:
+    """Parts of about count cells that share no row, each with its places in the window."""
+    cells = cells_in(window)
+    cuts = np.unique(np.searchsorted(cells, cells[::count] // columns * columns)).tolist()
+    for start, stop in zip(cuts, [*cuts[1:], len(cells)]):
+        own = cells[start:stop]
+        is_run = isinstance(window, slice)
+        yield slice(int(own[0]), int(own[-1]) + 1) if is_run else own, slice(start, stop)
+
+
 def places_in(window: Window, cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Which of some ascending cells are in the window, and where they are in it."""
     first, last = (window.start, window.stop - 1) if isinstance(window, slice) else window[[0, -1]]

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...engine.core.counting import rows_and_columns
 from ...engine.results.record import RecordedStack
+from ...engine.space.scanning import thinned
 from ...engine.space.stack import Band, survey
 from ...engine.tables.grades import with_unit
 from ...engine.tables.units import length_text
@@ -63,9 +64,8 @@ def draw_band(
     unit, noise = look.unit or stack.unit(band), speckle(stack, band, level)
     scale = scale_for(band, values, unit, look.center, stack.grid.zones, noise, look.is_whole)
     step = 1 + max(grid.rows, grid.columns) // _MOST_PIXELS
-    plane = stack.read([number], slice(level * grid.plane, (level + 1) * grid.plane))
     frame.imshow(
-        plane.reshape(grid.rows, -1)[::step, ::step],
+        thinned(stack, [number], level, step, step)[0],
         extent=(grid.west, grid.east, grid.south, grid.north),
         cmap=colormap_of(scale),
         vmin=scale.low,
@@ -164,13 +164,8 @@ def class_map(stack: RecordedStack, points: np.ndarray) -> Figure:
     width = min(6.5, 5.5 / aspect)
     figure = new_figure(width + 1.7, max(width * aspect, 2.6) + 0.2)
     axes = figure.add_axes((0.01, 0.02, width / (width + 1.7), 0.96), xticks=[], yticks=[])
-    cells, step = (
-        slice(level * grid.plane, (level + 1) * grid.plane),
-        1 + max(grid.shape) // _MOST_PIXELS,
-    )
-    planes = stack.read(range(3 if scale.key else 1), cells).reshape(-1, grid.rows, grid.columns)[
-        :, ::step, ::step
-    ]
+    step = 1 + max(grid.shape) // _MOST_PIXELS
+    planes = thinned(stack, range(3 if scale.key else 1), level, step, step)
     look: dict[str, Any] = {
         "extent": (grid.west, grid.east, grid.south, grid.north),
         "interpolation": "nearest",

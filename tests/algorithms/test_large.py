@@ -13,8 +13,10 @@ from qgis.core import QgsPointXY, QgsProcessingException
 from codasim import engine
 from codasim.algorithms.formats import netcdf
 from codasim.algorithms.formats.netcdf import BlockStack, first_layer
+from codasim.engine.seams import stack as seam_stack
+from codasim.engine.simulation import together
 from codasim.engine.simulation.job import Simulation
-from codasim.engine.space import percell
+from codasim.engine.space import percell, scanning
 from support import meshes
 from support.toolbox import (
     TEMPORARY,
@@ -222,17 +224,65 @@ def test_no_step_unpacks_the_runs_of_a_large_box_or_is_changed_by_them(
     assert len(usual[2]) > 3
 
 
-@pytest.mark.parametrize("small_tiles", [5], indirect=True)
-def test_a_seam_stack_in_tiles_keeps_its_order_and_meets_its_holes(small_tiles):
+@pytest.fixture(scope="module")
+def seam_picks():
     collars, log, _ = build_seams.drilled(400)
     tables = {"COLLARS": layer_of(collars, kind="None"), "LITHOLOGY": layer_of(log, kind="None")}
-    picks = run("compositeseam", **tables, EACH_SEAM=True)["OUTPUT"]
+    return run("compositeseam", **tables, EACH_SEAM=True)["OUTPUT"]
+
+
+@pytest.mark.parametrize("small_tiles", [5], indirect=True)
+def test_a_seam_stack_in_tiles_keeps_its_order_and_meets_its_holes(small_tiles, seam_picks):
     given = {"EXTENT": "0,1600,0,1200", "CELL_SIZE": 40, "DENSITY": 1.4}
-    made = run("seamstack", INPUT=picks, **given, REALIZATIONS=2, SIMULATED=TEMPORARY)
+    made = run("seamstack", INPUT=seam_picks, **given, REALIZATIONS=2, SIMULATED=TEMPORARY)
     kriged, drawn = (bands(made[one]).reshape(-1, 13, 30, 40) for one in ("OUTPUT", "SIMULATED"))
     assert (np.diff(drawn[:, [12, 1, 2, 5, 6, 9, 10]], axis=1) <= 0).all()
     assert (drawn[:, 12] == kriged[:, 12]).all() and (drawn[0, 1] != drawn[1, 1]).any()
-    lowest = rows(picks).assign(**dict(zip("xy", vertices(picks).T)))
+    lowest = rows(seam_picks).assign(**dict(zip("xy", vertices(seam_picks).T)))
     lowest = lowest.query("seam == 'Lower' and thickness > 0")
     found = values_at(made["SIMULATED"], lowest.x, lowest.y)[13 + 8]
     assert len(lowest) > 5 and found == pytest.approx(lowest.thickness.to_numpy(), abs=1e-3)
+
+
+@pytest.fixture
+def few_rows(monkeypatch):
+    """Call it, and maps are handled a few rows at a time, and one realization at a time."""
+
+    def shrink():
+        for module in (scanning, seam_stack):
+            monkeypatch.setattr(module, "_VALUES_AT_ONCE", 600)
+        monkeypatch.setattr(together, "realizations_held", lambda *_: 1)
+
+    return shrink
+
+
+def shapes(layer):
+    return [one.geometry().asWkt() for one in layer.getFeatures()]
+
+
+@pytest.mark.parametrize("small_tiles", [5], indirect=True)
+def test_a_seam_stack_is_the_same_in_any_number_of_pieces(small_tiles, few_rows, seam_picks):
+    outline = layer_of({"id": [1]}, ["Polygon((0 0, 1600 300, 1600 1200, 0 900, 0 0))"], "Polygon")
+    given = {"INPUT": seam_picks, "BOUNDARY": outline, "CELL_SIZE": 50, "WEATHERING_DEPTH": 8}
+    given.update(dict.fromkeys(["SIMULATED", "SUBCROP", "STRIP_RATIO"], TEMPORARY))
+    whole = run("seamstack", **given, REALIZATIONS=2, PARAMETER_UNCERTAINTY=1)
+    few_rows()
+    parted = run("seamstack", **given, REALIZATIONS=2, PARAMETER_UNCERTAINTY=1)
+    for name in ("OUTPUT", "SIMULATED", "STRIP_RATIO"):
+        np.testing.assert_allclose(bands(parted[name]), bands(whole[name]), atol=1e-4, rtol=1e-4)
+    assert np.isfinite(bands(parted["SIMULATED"])[13]).mean() == pytest.approx(0.75, abs=0.01)
+    assert shapes(parted["SUBCROP"]) == shapes(whole["SUBCROP"]) != []
+
+
+def test_a_seam_model_counts_over_all_its_pieces(few_rows, tmp_path):
+    x, y = np.mgrid[:4, :4].reshape(2, -1) * 100.0
+    level = layer_of({"x": x, "y": y, "thickness": 0.7 + 0 * x, "roof": 90 + 0 * x})
+    ground = np.tile(np.r_[[100.0] * 20, [80] * 6, [np.nan] * 4], (30, 1))
+    terrain = write_raster(tmp_path / "ground.tif", ground, size=10, corner=(0, 300))
+    few_rows()
+    given = {"EXTENT": "0,300,0,300", "CELL_SIZE": 10, "MIN_THICKNESS": 0.7, "OUTLINE": TEMPORARY}
+    found = run("seammodel", INPUT=level, TERRAIN=terrain, COLLAR_FIELD="roof", **given)
+    assert "above the terrain in 180 cells" in found.warnings
+    assert "no overburden in 120 cells" in found.warnings
+    assert (found["AREA"], found["VOLUME"]) == pytest.approx((72_000, 50_400))
+    assert [one.geometry().area() for one in found["OUTLINE"].getFeatures()] == [72_000]

@@ -321,3 +321,31 @@ def test_usual_fields_are_converted_unasked_and_a_density_only_once():
         )
     with pytest.raises(QgsProcessingException, match="kg/m³"):
         run("samplebasis", INPUT=layer_of(holes.assign(rd=1450.0)), **given)
+
+
+def test_a_hole_beyond_the_map_is_weathered_as_one_within_it():
+    """The first hole has lost half of the seam, which must not thin the coal beside it."""
+    picks = each_seam(lattice(), logs([[("A", 8, 9)]] + [[("A", 20, 22)]] * 8))["OUTPUT"]
+    given = {"INPUT": picks, "CELL_SIZE": 20, "WEATHERING_DEPTH": 8, "SUBCROP": TEMPORARY}
+    result = run("seamstack", **given, EXTENT="40,200,40,200")
+    assert named(result["OUTPUT"])["A thickness estimate"] == pytest.approx(2)
+
+
+def test_cells_beyond_the_search_or_the_terrain_are_counted(tmp_path):
+    uneven = logs([[("A", 20, 22 + one % 4)] for one in range(9)])
+    given = {"INPUT": each_seam(lattice(), uneven)["OUTPUT"], "CELL_SIZE": 20, "RADIUS": 150}
+    terrain = write_raster(tmp_path / "a.tif", np.full((10, 25), 100), size=20, corner=(0, 200))
+    result = run("seamstack", **given, TERRAIN=terrain, EXTENT="0,600,0,200", SUBCROP=TEMPORARY)
+    gaps = np.isnan(named(result["OUTPUT"])["A thickness estimate"]).sum()
+    assert 100 < gaps < 200 and f"too few holes for {gaps} cells" in result.warnings
+    assert '"Terrain" has no value in 50 cells' in result.warnings
+    with pytest.raises(QgsProcessingException, match='"Terrain" has no value in any cell'):
+        run("seamstack", **given, TERRAIN=terrain, EXTENT="-400,-200,0,200")
+
+
+def test_a_seam_that_no_cell_has_gets_no_subcrop():
+    log = logs([[("A", 20, 22), ("B", 30, 31)]] + [[("B", 30, 31)]] * 8)
+    given = {"EXTENT": "180,220,180,220", "CELL_SIZE": 20, "NEIGHBORS": 2, "SUBCROP": TEMPORARY}
+    result = run("seamstack", INPUT=each_seam(lattice(), log)["OUTPUT"], **given)
+    assert not named(result["OUTPUT"])["A thickness estimate"].any()
+    assert result["SUBCROP"].featureCount() == 0

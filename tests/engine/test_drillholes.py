@@ -111,9 +111,9 @@ def test_seams_partings_and_holes_that_miss():
     )
 
 
-def test_surfaces_never_cross(log):
+def test_surfaces_never_cross():
     found = seam_surfaces(
-        np.array([80, 80, 101, 110.0]), np.array([2, -1, 3, 3.0]), np.full(4, 100.0), log
+        np.array([80, 80, 101, 110.0]), np.array([2, -1, 3, 3.0]), np.full(4, 100.0)
     )
     assert found[:4].tolist() == [
         [2, 0, 2, 0],
