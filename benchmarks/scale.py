@@ -21,6 +21,7 @@ import pandas as pd
 
 ROOT, FIRST_RELEASE = Path(__file__).resolve().parents[1], "dbc61a2"
 FIVE = list("abcde")
+SEAM_JOBS = ("seamstack", "seammodel")
 
 
 def synthetic(count, dimensions):
@@ -88,6 +89,19 @@ def pit(toolbox, count: int) -> dict[str, object]:
     }
 
 
+def seams(toolbox, count: float, with_stack: bool) -> dict[str, object]:
+    """The three seams of the example in 108 holes, or the lowest alone."""
+    import build_seams
+
+    collars, log = (toolbox.layer_of(one, kind="None") for one in build_seams.drilled(130)[:2])
+    picks = toolbox.run("compositeseam", COLLARS=collars, LITHOLOGY=log, EACH_SEAM=True)["OUTPUT"]
+    given = {"INPUT": picks, "EXTENT": "0,1600,0,1200", "CELL_SIZE": (1600 * 1200 / count) ** 0.5}
+    outputs = ["SIMULATED", "STRIP_RATIO", "REPORT", "SUBCROP" if with_stack else "OUTLINE"]
+    if not with_stack:
+        picks.setSubsetString("seam = 'Lower'")
+    return {**given, "REALIZATIONS": 2, **dict.fromkeys(outputs, toolbox.TEMPORARY)}
+
+
 def parameters(case: str, windarling: str) -> dict[str, object]:
     from support import data, toolbox
 
@@ -102,6 +116,8 @@ def parameters(case: str, windarling: str) -> dict[str, object]:
     if kind == "lode-in-box":
         half = (float(size) / 40) ** 0.5 * 6.25 // 12.5 * 6.25
         return {"PARTS": FIVE, "EXTENT": f"{-half},{half},{-half},{half}", **lode(toolbox, 45)}
+    if kind in SEAM_JOBS:
+        return seams(toolbox, float(size), kind == "seamstack")
     if kind == "pit":
         return {"PARTS": FIVE, **pit(toolbox, int(float(size)))}
     if kind in ("blocks", "outputs"):
@@ -126,7 +142,8 @@ def measure(case: str, windarling: str, root: str) -> None:
     given.update({"TRANSFORM": 0, "PARAMETER_UNCERTAINTY": 1} if "/plain" in case else {})
     Progress.check = lambda self: asked.append(time.perf_counter()) or check(self)
     ends = [time.perf_counter()]
-    result = toolbox.run("simulatecompositions", **given)["OUTPUT"]
+    job = next(filter(case.startswith, SEAM_JOBS), "simulatecompositions")
+    result = toolbox.run(job, **given)["OUTPUT"]
     ends.append(time.perf_counter())
     if case.startswith(("blocks", "lode", "pit")) and "/" not in case:
         toolbox.run("summarize", INPUT=result, UNCERTAINTY=toolbox.TEMPORARY)
@@ -154,6 +171,8 @@ CASES = [
     "blocks:1e7",
     "blocks:1e8",
     "pit:1e8",
+    "seamstack:2e7",
+    "seammodel:1e8",
 ]
 
 

@@ -35,8 +35,11 @@ FILLED = "FILLED"
 MOST_SHOWN = 32768
 _SPELLINGS = 8
 _CELLS_AT_ONCE = 1_000_000
+_CELLS_PER_CALL = 10_000  # about as many are read in the time that one more call takes
 #: Of files that had no values outside their mask. Finding that out takes a pass over their box.
-_UNEDITED: deque[tuple[str, int, int]] = deque(maxlen=1000)
+_UNEDITED: deque[tuple[str, int, int, int]] = deque(maxlen=1000)
+#: Of files that held their stamp. Finding it in a large one can take many seconds.
+_CURRENT: deque[tuple[str, int, int, int]] = deque(maxlen=1000)
 _SEARCHED_BYTES = 1_000_000
 _ONE_ARRAY = re.compile(r'NETCDF:"?(.+?)"?:([^:"]+)', re.IGNORECASE)
 
@@ -52,7 +55,7 @@ def _unreadable(path: str) -> str:
 
 
 def _holds(path: str, text: bytes) -> bool:
-    """Attributes lie near the start or the end of a file, so it is searched from both."""
+    """Attributes are mostly near the start or the end of a file, so it is searched from both."""
     with open(path, "rb") as file:
         size = file.seek(0, os.SEEK_END)
         for done in range(0, size // 2 + 1, _SEARCHED_BYTES):
@@ -63,7 +66,7 @@ def _holds(path: str, text: bytes) -> bool:
     return False
 
 
-def _open(path: str) -> tuple[str, gdal.Dataset, dict[str, str]]:
+def _open(path: str, is_fresh: bool = False) -> tuple[str, gdal.Dataset, dict[str, str]]:
     """The file as it is on disk now: the spelling of its path, its dataset and its attributes.
 
     GDAL shares one handle for each spelling, so while any layer holds a file that has since been
@@ -75,7 +78,9 @@ def _open(path: str) -> tuple[str, gdal.Dataset, dict[str, str]]:
         with gdal_errors(_unreadable(path)):
             dataset = gdal.OpenEx(spelling, gdal.OF_MULTIDIM_RASTER | gdal.OF_VERBOSE_ERROR)
             attributes = attributes_of(dataset.GetRootGroup())
-        if _holds(path, attributes.get(STAMP, "").encode()):
+        state = _state(path, attributes)
+        if is_fresh or state in _CURRENT or _holds(path, attributes.get(STAMP, "").encode()):
+            _CURRENT.append(state)
             return spelling, dataset, attributes
     raise InputError(
         f'"{name}" has changed on disk while it was open. Remove its layers from the project, and '
@@ -106,10 +111,10 @@ def first_layer(path: str) -> QgsRasterLayer:
     return layer
 
 
-def _state(path: str, metadata: Mapping[str, str]) -> tuple[str, int, int]:
+def _state(path: str, metadata: Mapping[str, str]) -> tuple[str, int, int, int]:
     """What changes when the file does, but not when it is moved into place."""
     status = Path(path).stat()
-    return metadata.get(STAMP, ""), status.st_size, status.st_mtime_ns
+    return metadata.get(STAMP, ""), status.st_size, status.st_mtime_ns, status.st_ino
 
 
 class BlockStack(StoredStack):
@@ -119,7 +124,7 @@ class BlockStack(StoredStack):
         self, path: str, crs: QgsCoordinateReferenceSystem | None = None, is_fresh: bool = False
     ) -> None:
         self._what = _unreadable(path)
-        self._spelling, self._dataset, metadata = _open(path)
+        self._spelling, self._dataset, metadata = _open(path, is_fresh)
         grid = Grid(**json.loads(metadata["GRID"]))
         with gdal_errors(self._what):
             arrays = Arrays(path, self._dataset.GetRootGroup(), grid)
@@ -164,6 +169,9 @@ class BlockStack(StoredStack):
                 row[:] = self._floats(*self._places[self.bands[number]], cells)
                 self.absences.get(number, Absence()).blank(row)
         return values
+
+    def _reads_singly(self, count: int) -> bool:
+        return self.grid.is_sparse or count * _CELLS_PER_CALL < self.grid.size
 
     def set_absences(self, source: str, by_band: Mapping[int, Absence]) -> None:
         """A layer shows one array, and its settings hold for all of that."""

@@ -13,6 +13,7 @@ from qgis.core import QgsCoordinateReferenceSystem
 
 from ...engine.core.counting import pieces_needed
 from ...engine.core.errors import CodasimError
+from ...engine.core.progress import Progress
 from ...engine.results.domainmaps import cell_columns
 from ...engine.results.record import Record
 from ...engine.space.grid import Grid
@@ -82,6 +83,7 @@ class NetCdfWriter:
         self._what, self._grid = f'"{path.name}" could not be written', grid
         self._places: list[tuple[gdal.MDArray, list[int]]] = []
         self._grades: dict[str, gdal.MDArray] = {}
+        self._of_cells: dict[str, gdal.MDArray] = {}
         self._chunk, self._is_packed = _chunking(grid, tile)
         self._boxes = Boxes(grid, self._chunk)
         self._filled = grid.mask if grid.is_sparse else None
@@ -151,19 +153,21 @@ class NetCdfWriter:
             self._places.append(
                 (arrays[key], [indices[band.realization]] if band.realization else [])
             )
-        of_cells = {
+        self._of_cells = {
             name: new_array(name, dimensions[-3:], chunk)
             for name in cell_columns(grid, slice(0, 1))
         }
-        for window in grid.patches(_CHUNK_BYTES) if of_cells else ():
-            for name, values in cell_columns(grid, window).items():
-                self._write(of_cells[name], [], window, values)
-        if of_cells:
-            _describe(
-                group,
-                {"CELLS": json.dumps({name: one.GetName() for name, one in of_cells.items()})},
-            )
+        if self._of_cells:
+            names = {name: one.GetName() for name, one in self._of_cells.items()}
+            _describe(group, {"CELLS": json.dumps(names)})
         return [array.GetName() for array in arrays.values()]
+
+    def write_cells(self, progress: Progress) -> None:
+        """Their fractions and domains."""
+        for window in self._grid.patches(_CHUNK_BYTES) if self._of_cells else ():
+            progress.check()
+            for name, values in cell_columns(self._grid, window).items():
+                self._write(self._of_cells[name], [], window, values)
 
     def write(self, band: int, cells: Window, values: np.ndarray) -> None:
         if self._filled is not None:
@@ -195,7 +199,7 @@ class NetCdfWriter:
 
     def close(self) -> None:
         with gdal_errors(self._what, DISK_REMEDY):
-            self._places, self._grades, self._dataset = [], {}, None
+            self._places, self._grades, self._of_cells, self._dataset = [], {}, {}, None
 
 
 def _describe(item: gdal.Group | gdal.MDArray, attributes: Mapping[str, str]) -> None:

@@ -61,6 +61,8 @@ def write_stream(
             layout = path, stream.grid, bands, crs
             writer = GeoTiffWriter(*layout) if is_map else NetCdfWriter(*layout, stream.tile)
             writers.push(_closer(writer))
+            if isinstance(writer, NetCdfWriter):
+                writer.write_cells(run.progress)
             paths.append(path)
             targets.append((writer, {number: own for own, number in enumerate(numbers)}))
         writers.callback(getattr(stream.pieces, "close", lambda: None))

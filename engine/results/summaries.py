@@ -48,8 +48,12 @@ def across_cases(
     compute_window: Callable[[np.ndarray], np.ndarray],
     compute: Compute,
     progress: Progress,
+    bands: int = 0,
 ) -> Iterator[Piece]:
-    """Pieces from a function of (cases, variables, cells) that gives (bands, cells)."""
+    """Pieces from a function of (cases, variables, cells) that gives (bands, cells).
+
+    Say how many bands, if they can outnumber the stack's own.
+    """
 
     def work(task: tuple[Window, np.ndarray]) -> Piece:
         window, values = task
@@ -61,7 +65,8 @@ def across_cases(
         result[:, present] = found
         return Piece(result, window)
 
-    tasks = ((window, stack.values(cells=window)) for window in each_patch(stack, None, progress))
+    windows = each_patch(stack, max(len(stack.bands), 2 * bands), progress)
+    tasks = ((window, stack.values(cells=window)) for window in windows)
     return in_parallel(work, tasks, compute.threads, progress)
 
 
@@ -137,9 +142,8 @@ def summarize(
             rows.append(cutoff.passes(values[:, column]).mean(axis=0) + 0 * mean[column])
         return np.vstack(rows)
 
-    return Stream(
-        stack.grid, bands, across_cases(stack, statistics, compute, progress), stack.total
-    )
+    pieces = across_cases(stack, statistics, compute, progress, len(bands))
+    return Stream(stack.grid, bands, pieces, stack.total)
 
 
 def sum_of_parts(stack: Stack, progress: Progress = QUIET) -> Stream:

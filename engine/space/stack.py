@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from ..core.errors import InputError
-from ..core.progress import Progress
+from ..core.progress import QUIET, Progress
 from ..core.wording import listed
 from ..tables.names import meant_name
 from .grid import Grid
@@ -150,23 +150,27 @@ class Stack(ABC):
         """As windows, but of a sparse grid only the cells that can have values."""
         return self.grid.patches(_WINDOW_VALUES // (bands or len(self.bands)))
 
-    def present(self) -> np.ndarray:
+    def present(self, progress: Progress = QUIET) -> np.ndarray:
         """(cells,) where the first band has a value."""
-        pieces = ((one, ~np.isnan(self.read([0], one)[0])) for one in self.patches(4))
+        pieces = ((one, ~np.isnan(self.read([0], one)[0])) for one in each_patch(self, 4, progress))
         found = gathered(self.grid.size, bool, pieces)
         if not found.any():
             raise InputError("The raster has no cell with a value.")
         return found
 
-    def filled_grid(self) -> Grid:
+    def filled_grid(self, progress: Progress = QUIET) -> Grid:
         """Its grid, with those cells as the active ones."""
-        return replace(self.grid, mask=self.present())
+        return replace(self.grid, mask=self.present(progress.muted()))
+
+    def _reads_singly(self, count: int) -> bool:
+        """Whether that many cells are best read by themselves, and not in whole rows."""
+        return self.grid.is_sparse
 
     def at(self, cells: np.ndarray, bands: Sequence[int] | None = None) -> np.ndarray:
         """(bands, points) values in the given cells; NaN for cell -1."""
         bands = range(len(self.bands)) if bands is None else bands
         result = np.full((len(bands), len(cells)), np.nan, np.float32)
-        if self.grid.is_sparse and (cells >= 0).any():
+        if self._reads_singly(len(cells)) and (cells >= 0).any():
             own, places = np.unique(cells[cells >= 0], return_inverse=True)
             result[:, cells >= 0] = self.read(bands, own)[:, places]
             return result

@@ -65,7 +65,7 @@ def draw_from(
     stack: Stack, progress: Progress, most_cases: int = 100, most_cells: int = 5000
 ) -> Draw:
     """The first cases, in a random set of the cells that have values."""
-    cells = np.sort(stack.filled_grid().some_active(most_cells))
+    cells = np.sort(stack.filled_grid(progress).some_active(most_cells))
     cases = stack.cases[:most_cases]
     values = [
         stack.at(cells, [stack.number(name, case) for name in stack.variables])

@@ -286,3 +286,17 @@ def test_a_seam_model_counts_over_all_its_pieces(few_rows, tmp_path):
     assert "no overburden in 120 cells" in found.warnings
     assert (found["AREA"], found["VOLUME"]) == pytest.approx((72_000, 50_400))
     assert [one.geometry().area() for one in found["OUTLINE"].getFeatures()] == [72_000]
+
+
+def test_a_model_that_was_just_written_is_not_searched_for_its_stamp(monkeypatch):
+    monkeypatch.setattr(netcdf, "_holds", lambda *_: pytest.fail("It is searched."))
+    path = simulated(CELL_SIZE=100, BLOCK_HEIGHT=50, REALIZATIONS=1)
+    assert len(BlockStack(path).bands) == 1
+
+
+def test_a_few_blocks_of_a_full_model_are_read_singly_and_rightly():
+    path = simulated(BLOCK_HEIGHT=10, CELL_SIZE=20, REALIZATIONS=2)
+    stack, values = BlockStack(path), blocks(path).reshape(2, -1)
+    cells = np.array([stack.grid.size - 1, -1, 7, 7])
+    assert stack._reads_singly(len(cells)) and not stack.grid.is_sparse
+    np.testing.assert_array_equal(stack.at(cells), np.where(cells < 0, np.nan, values[:, cells]))
