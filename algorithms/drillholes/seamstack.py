@@ -13,14 +13,14 @@ from ...engine.core.wording import counted, listed
 from ...engine.drillholes.seam import kriged_surface, warn_of_search
 from ...engine.drillholes.seamtable import ORDER_FIELD
 from ...engine.estimation.scores import KrigingOptions
-from ...engine.results.seams import seam_named
+from ...engine.results.seams import TERRAIN, seam_named
 from ...engine.seams.kriged import kriged_layers
 from ...engine.seams.layers import Picks, picks_of, without_weathered
 from ...engine.seams.stack import EDGES, SURFACES, SeamStack, strip_ratios, top_of
 from ...engine.space.covariates import Lookup
 from ...engine.space.grid import Grid
 from ...engine.space.masses import possible_density
-from ...engine.space.scanning import band_sums, looked_up
+from ...engine.space.scanning import Gaps, looked_up
 from ...engine.space.stack import ESTIMATE, Stack, Stream, bands_of
 from ...engine.tables.names import guess_column
 from ...reports.seams import stack_report
@@ -40,6 +40,7 @@ from ..outputs.tracing import zero_line
 from ..outputs.vectors import write_layer
 
 _USUAL_DENSITY = 1.4
+_COVER = {TERRAIN: "TERRAIN", "base of weathering": "WEATHERING"}
 
 
 class SeamStackAlgorithm(Algorithm):
@@ -151,21 +152,21 @@ def _reference(run: Run, picks: Picks) -> int:
 
 
 def _cover(run: Run, layer: SampleLayer, kriging: KrigingOptions) -> dict[str, Lookup]:
-    """The terrain and any base of weathering, by their parameters."""
+    """The terrain and any base of weathering."""
     if run.given("WEATHERING") and run.number("WEATHERING_DEPTH"):
         raise InputError("Give either a depth of weathering or its base.")
     found = {
-        name: surface_from(run, name, layer.crs, smooth=True).at
-        for name in ("TERRAIN", "WEATHERING")
-        if run.given(name)
+        name: surface_from(run, parameter, layer.crs, smooth=True).at
+        for name, parameter in _COVER.items()
+        if run.given(parameter)
     }
-    if "TERRAIN" in found:
+    if run.given("TERRAIN"):
         question_terrain(run, layer)
         return found
-    data, tell = layer.samples, run.progress.span(0, 0, "terrain")
-    ground = replace(data.with_values(data.values[:, 2:], ["terrain"]), domains=None)
+    data, tell = layer.samples, run.progress.span(0, 0, TERRAIN)
+    ground = replace(data.with_values(data.values[:, 2:], [TERRAIN]), domains=None)
     ground = ground.take(np.unique(ground.hole_numbers(), return_index=True)[1])
-    return {"TERRAIN": kriged_surface(ground, kriging, run.compute, tell), **found}
+    return {TERRAIN: kriged_surface(ground, kriging, run.compute, tell), **found}
 
 
 def _mapped(
@@ -175,21 +176,21 @@ def _mapped(
     crs: QgsCoordinateReferenceSystem,
     progress: Progress,
 ) -> Stack:
-    """Rasters go by the names of their parameters; the others are kriged."""
-    pieces = looked_up(list(surfaces.values()), grid, progress)
-    stack = scratch_map(run, Stream(grid, bands_of(list(surfaces), [ESTIMATE]), pieces), crs)
-    for name, count in zip(surfaces, band_sums(stack, progress)[1].tolist()):
-        gaps = grid.active_count - count
-        if not run.given(name):
-            warn_of_search("terrain" if name == "TERRAIN" else name, gaps, progress)
-        elif not count:
-            raise InputError(
-                f'"{run.label(name)}" has no value in any cell. Check its extent and CRS.'
-            )
-        elif gaps:
-            progress.warn(
-                f'"{run.label(name)}" has no value in {counted(gaps, "cell")}, which get no result.'
-            )
+    """With a warning of the cells in which any has no value."""
+    gaps, names = Gaps(grid, len(surfaces)), list(surfaces)
+    pieces = gaps.counting(looked_up(list(surfaces.values()), grid, progress))
+    stack = scratch_map(run, Stream(grid, bands_of(names, [ESTIMATE]), pieces), crs)
+    counts = {name: count for name, count in zip(names, gaps.by_band.tolist()) if count}
+    rasters = [name for name in counts if run.given(_COVER.get(name, ""))]
+    for name in rasters:
+        if counts[name] == grid.active_count:
+            raise InputError(f"The {name} has no value in any cell. Check its extent and CRS.")
+        progress.warn(
+            f"The {name} has no value in {counted(counts[name], 'cell')}, which get no result."
+        )
+    kriged = [name for name in counts if name not in rasters]
+    if kriged:
+        warn_of_search(kriged, counts[kriged[0]] if rasters else gaps.in_any, progress)
     return stack
 
 

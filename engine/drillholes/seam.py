@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..core.compute import Compute
 from ..core.progress import Progress
-from ..core.wording import counted
+from ..core.wording import counted, listed
 from ..covariance.model import Model, Structure
 from ..estimation.estimator import Estimator
 from ..estimation.scores import KrigingOptions
@@ -19,7 +19,7 @@ from ..population.trend import Trend, ordinary_trend
 from ..space.covariates import Lookup
 from ..space.grid import Grid
 from ..space.samples import Samples, require_enough
-from ..space.scanning import looked_up
+from ..space.scanning import Gaps, looked_up
 from ..space.spacing import sample_spacing
 from ..space.stack import ESTIMATE, Piece, Stream, bands_of
 from ..tables.units import length_text
@@ -107,11 +107,11 @@ def level_surface(value: float) -> Lookup:
     return lambda points: np.full(len(points), value)
 
 
-def warn_of_search(name: str, gaps: int, progress: Progress) -> None:
+def warn_of_search(names: Sequence[str], gaps: int, progress: Progress) -> None:
     if gaps:
         progress.warn(
-            f"{name}: The search finds too few holes for {counted(gaps, 'cell')}, which get no "
-            "result."
+            f"In {counted(gaps, 'cell')} the search finds too few holes for {listed(names, 4)}, so "
+            "what depends on that has no value there. Widen the search."
         )
 
 
@@ -136,26 +136,24 @@ def seam_stream(
     """The SURFACES of one seam. At its end it tells what was changed, or is missing."""
 
     def pieces() -> Iterator[Piece]:
-        counts = np.zeros(5, int)
-        for piece in looked_up([roof, thickness, terrain], grid, progress):
-            roofs, sizes, ground = piece.values
-            has_roof, has_size, has_ground = ~np.isnan(piece.values)
-            cases = has_size, has_roof, has_roof & ~has_ground, sizes < 0, roofs > ground
-            counts += np.sum(cases, axis=1)
+        gaps, counts = Gaps(grid, 3), np.zeros(3, int)
+        for piece in gaps.counting(looked_up([thickness, roof, terrain], grid, progress)):
+            sizes, roofs, ground = piece.values
+            counts += np.sum([(sizes > 0) & np.isnan(roofs + ground), sizes < 0, roofs > ground], 1)
             yield replace(piece, values=seam_surfaces(roofs, sizes, ground))
-        *known, uncovered, negative, eroded = counts.tolist()
-        for name, count in zip(SURFACES, known):
-            warn_of_search(name, grid.active_count - count, progress)
-        _tell_changes(uncovered, negative, eroded, progress)
+        for name, count in zip(SURFACES, gaps.by_band[:2].tolist()):
+            warn_of_search([f"the {name}"], count, progress)
+        _tell_changes(counts.tolist(), progress)
 
     return Stream(grid, bands_of(SURFACES, [ESTIMATE]), pieces())
 
 
-def _tell_changes(uncovered: int, negative: int, eroded: int, progress: Progress) -> None:
-    if uncovered:
+def _tell_changes(counts: Sequence[int], progress: Progress) -> None:
+    uncut, negative, eroded = counts
+    if uncut:
         progress.warn(
-            "The terrain does not cover the whole seam, so there is no overburden in "
-            f"{counted(uncovered, 'cell')}."
+            f"The roof or the terrain is unknown in {counted(uncut, 'cell')} of the seam. These "
+            "count in full, although the seam may be eroded there, and their overburden is empty."
         )
     if negative:
         progress.note(

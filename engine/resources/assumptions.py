@@ -206,7 +206,7 @@ def warn_of_footprint(stack: RecordedStack, cells: int, progress: Progress) -> N
     footprint = stack.record.footprint or Footprint(False, 0, 0)
     share = footprint.far_share
     far = (
-        f" {share:.0%} of the simulated grid is farther than "
+        f" {share:.0%} of the grid is farther than "
         f"{length_text(footprint.far, stack.grid.meters)} from any sample."
         if share >= 0.005
         else ""

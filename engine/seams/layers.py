@@ -157,8 +157,8 @@ def without_weathered(picks: Picks, tops: np.ndarray, progress: Progress) -> Pic
         progress.warn(
             f"{counted(int(is_above.sum()), 'intercept')} lie wholly above the terrain or the base "
             "of weathering, and that coal is cut away "
-            f"({listed(np.array(picks.holes)[is_above.any(axis=0)], 6)}). Check their unit "
-            "and datum."
+            f"({listed(np.array(picks.holes)[is_above.any(axis=0)], 6)}). If it is not "
+            "weathered, check their unit and datum."
         )
     roofs, thickness, count = picks.roofs.copy(), picks.thickness.copy(), 0
     for own, sizes, where, top, plane in zip(roofs, thickness, picks.places, tops, picks.planes()):

@@ -66,12 +66,15 @@ class SeamStack:
         return levels[:: len(LAYERS)], levels[2 :: len(LAYERS)]
 
     def volumes(self, progress: Progress) -> np.ndarray:
-        """(2, seams) sums of the heights from floor to roof: as kriged, and under the cover."""
+        """(2, seams) sums of the heights from floor to roof: as kriged, and under the cover.
+
+        Cells without a cover count in neither.
+        """
         found = np.zeros((2, len(self.seams)))
         for window, layers in self._each_window(progress):
             roofs, floors = self._uncut(layers)
             top = self._cover_in(window)[1]
-            heights = roofs - floors, np.minimum(roofs, top) - np.minimum(floors, top)
+            heights = roofs - floors + 0 * top, np.minimum(roofs, top) - np.minimum(floors, top)
             found += np.nansum(heights, axis=2)
         return found
 

@@ -25,6 +25,20 @@ def looked_up(lookups: Sequence[Lookup], grid: Grid, progress: Progress) -> Iter
         yield Piece(values, window)
 
 
+class Gaps:
+    """Counts the active cells without a value as pieces pass: in each band, and in any."""
+
+    def __init__(self, grid: Grid, bands: int) -> None:
+        self._grid, self.by_band, self.in_any = grid, np.zeros(bands, int), 0
+
+    def counting(self, pieces: Iterator[Piece]) -> Iterator[Piece]:
+        for piece in pieces:
+            is_gap = np.isnan(piece.values[:, self._grid.active_in(piece.cells)])
+            self.by_band += is_gap.sum(axis=1)
+            self.in_any += int(is_gap.any(axis=0).sum())
+            yield piece
+
+
 def band_sums(stack: Stack, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
     """(bands,) sums of the values, and how many there are."""
     sums, counts = np.zeros(len(stack.bands)), np.zeros(len(stack.bands), int)

@@ -59,5 +59,7 @@ def trend_verdicts(
     for what in own:  # the few largest squares would drown out the test
         power, name = 0.5 if "squared" in what else 1, what.replace("squared", "absolute")
         losses = own[what] ** power, other[what] ** power
-        verdicts.append(compared(f"cross-validated {name}", *losses, samples, "No trend gives"))
+        verdicts.append(
+            compared(f"cross-validated {name}", *losses, samples, "Without a trend it is")
+        )
     return verdicts

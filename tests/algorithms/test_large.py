@@ -283,7 +283,7 @@ def test_a_seam_model_counts_over_all_its_pieces(few_rows, tmp_path):
     given = {"EXTENT": "0,300,0,300", "CELL_SIZE": 10, "MIN_THICKNESS": 0.7, "OUTLINE": TEMPORARY}
     found = run("seammodel", INPUT=level, TERRAIN=terrain, COLLAR_FIELD="roof", **given)
     assert "above the terrain in 180 cells" in found.warnings
-    assert "no overburden in 120 cells" in found.warnings
+    assert "unknown in 120 cells of the seam. These count in full" in found.warnings
     assert (found["AREA"], found["VOLUME"]) == pytest.approx((72_000, 50_400))
     assert [one.geometry().area() for one in found["OUTLINE"].getFeatures()] == [72_000]
 

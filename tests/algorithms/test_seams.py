@@ -337,9 +337,12 @@ def test_cells_beyond_the_search_or_the_terrain_are_counted(tmp_path):
     terrain = write_raster(tmp_path / "a.tif", np.full((10, 25), 100), size=20, corner=(0, 200))
     result = run("seamstack", **given, TERRAIN=terrain, EXTENT="0,600,0,200", SUBCROP=TEMPORARY)
     gaps = np.isnan(named(result["OUTPUT"])["A thickness estimate"]).sum()
-    assert 100 < gaps < 200 and f"too few holes for {gaps} cells" in result.warnings
-    assert '"Terrain" has no value in 50 cells' in result.warnings
-    with pytest.raises(QgsProcessingException, match='"Terrain" has no value in any cell'):
+    assert 100 < gaps < 200 and f"In {gaps} cells the search finds too few" in result.warnings
+    assert "The terrain has no value in 50 cells" in result.warnings
+    level = each_seam(lattice(), logs([[("A", 20, 22)]] * 9))["OUTPUT"]
+    uncut = run("seamstack", INPUT=level, CELL_SIZE=20, TERRAIN=terrain, EXTENT="0,600,0,200")
+    assert "weathering takes" not in gdal.Open(uncut["OUTPUT"]).GetMetadataItem("NOTES")
+    with pytest.raises(QgsProcessingException, match="The terrain has no value in any cell"):
         run("seamstack", **given, TERRAIN=terrain, EXTENT="-400,-200,0,200")
 
 
