@@ -43,9 +43,11 @@ def leave_out_incomplete(
 
 def _bias(values: np.ndarray, names: Sequence[str]) -> str:
     """In words, the largest shift of a part's mean that is beyond chance; or empty."""
-    from scipy.stats import rankdata
-
     complete, shifts = ~np.isnan(values).any(axis=1), []
+    if complete.all():
+        return ""
+    from scipy.stats import rankdata  # slow to import
+
     for name, column in zip(names, values.T):
         own, stays = column[~np.isnan(column)], complete[~np.isnan(column)]
         if stays.all() or stays.sum() <= len(names):

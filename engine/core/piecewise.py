@@ -31,11 +31,13 @@ class Piecewise:
         steps = np.diff(knots)
         slopes = np.r_[0, np.diff(values) / np.where(steps > 0, steps, np.inf), 0]
         lines = np.r_[values[0], values] - slopes * np.r_[0, knots] + 1j * slopes
-        held, first = np.diff(first), first[:-1]
-        self._splits = np.where(held == 1, np.r_[knots, 0][first], np.inf).astype(np.float32)
-        sides = np.minimum(first[:, None] + [0, 1], len(knots))
-        #: For each bucket, the intercept and the slope before its knot, and those after it.
-        self._lines = np.where(held[:, None] > 1, np.nan, lines[sides]).ravel()
+        #: Each line's intercept and slope, and the knot where it ends. One of NaN comes last.
+        self._lines = np.r_[lines, np.nan]
+        self._ends = np.r_[knots, np.nan, np.nan].astype(np.float32)
+        #: Each bucket's first line. Narrow, because PPMT passes through dozens of these tables.
+        self._first = np.where(np.diff(first) > 1, len(lines), first[:-1]).astype(
+            np.min_scalar_type(len(lines))
+        )
 
     def _buckets(self, places: np.ndarray) -> np.ndarray:
         """NaN is put into the first."""
@@ -45,8 +47,10 @@ class Piecewise:
         flat, found = places.astype(np.float32, copy=False).ravel(), np.empty(places.size, "f4")
         for part in slices(len(flat), _AT_ONCE):
             own = flat[part]
-            buckets = self._buckets(own)
-            lines = self._lines.take(2 * buckets + (own >= self._splits.take(buckets)))
+            # All are in range: "clip" only spares numpy its slower check.
+            first = self._first.take(self._buckets(own), mode="clip").astype(np.intp)
+            first += own >= self._ends.take(first, mode="clip")
+            lines = self._lines.take(first, mode="clip")
             found[part] = lines.real + lines.imag * own
         unsure = np.flatnonzero(np.isnan(found))
         found[unsure] = np.interp(flat[unsure], self._knots, self._values)

@@ -9,7 +9,7 @@ from codasim.engine.core.ranking import ranked
 from codasim.engine.space.windows import brick_numbers, places_in
 
 
-@pytest.mark.parametrize("count", [2, 5, 300, 9000])
+@pytest.mark.parametrize("count", [2, 5, 254, 255, 300, 9000])
 def test_interpolation_is_numpys(count):
     generator = np.random.default_rng(count)
     knots = np.sort(generator.standard_t(2, count))
