@@ -67,6 +67,7 @@ class RasterStack(StoredStack):
         self.record.warnings += (lost,) * bool(lost)
 
     def read(self, bands: Sequence[int], cells: Window = EVERYWHERE) -> np.ndarray:
+        self._progress.check()
         if not isinstance(cells, slice):
             return self.at(cells, bands)
         columns = self.grid.columns

@@ -160,6 +160,7 @@ class BlockStack(StoredStack):
         return np.frombuffer(content, np.float32)[places]
 
     def read(self, bands: Sequence[int], cells: Window = EVERYWHERE) -> np.ndarray:
+        self._progress.check()
         count = (
             len(range(*cells.indices(self.grid.size))) if isinstance(cells, slice) else len(cells)
         )

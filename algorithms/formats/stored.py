@@ -9,9 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
+from ...engine.core.progress import QUIET
 from ...engine.results.record import RecordedStack
 from ...engine.space.grid import Grid
 from ...engine.space.stack import Band
+from ..framework.run import Run
 from .gdal_calls import meters_per_unit
 from .metadata import record_of
 
@@ -48,6 +50,12 @@ class StoredStack(RecordedStack):
         super().__init__(grid, bands, record, path)
         self.path, self.crs = path, crs
         self.absences: Mapping[int, Absence] = {}
+        self._progress = QUIET
+
+    def belong_to(self, run: Run) -> None:
+        """It closes with the run. Every read hears Cancel, as a scan of a large file takes long."""
+        run.opened.callback(self.close)
+        self._progress = run.progress
 
     @abstractmethod
     def set_absences(self, source: str, by_band: Mapping[int, Absence]) -> None:

@@ -78,7 +78,7 @@ def _opened(run: Run, layer: QgsRasterLayer, names: Sequence[str] = ()) -> Store
     shows_band = any(layer.name().startswith(band.description) for band in stack.bands[:100])
     stack.name = Path(stack.path).stem if shows_band and len(stack.variables) > 1 else layer.name()
     stack.name = run.names[layer.source()] = shown_name(stack.name, stack.record.history)
-    run.opened.callback(stack.close)
+    stack.belong_to(run)
     honor_layer(run, layer, stack)
     return stack
 

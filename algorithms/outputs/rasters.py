@@ -79,7 +79,7 @@ def write_stream(
     stacks: list[StoredStack] = []
     for output, path in zip(wanted, paths):
         stack = RasterStack(str(path), crs) if is_map else BlockStack(str(path), crs, is_fresh=True)
-        run.opened.callback(stack.close)
+        stack.belong_to(run)
         stack.grid = replace(stack.grid, zones=stream.grid.zones)  # with the probabilities
         if run.destination(output.name):
             present(run, output.name, stack, output.look, output.shown)

@@ -13,13 +13,17 @@ from qgis.core import QgsPointXY, QgsProcessingException
 from codasim import engine
 from codasim.algorithms.formats import netcdf
 from codasim.algorithms.formats.netcdf import BlockStack, first_layer
+from codasim.algorithms.inputs.rasters import open_stack
+from codasim.algorithms.results.summarize import Summarize
 from codasim.engine.seams import stack as seam_stack
 from codasim.engine.simulation import together
 from codasim.engine.simulation.job import Simulation
 from codasim.engine.space import percell, scanning
+from codasim.engine.space.stack import survey
 from support import meshes
 from support.toolbox import (
     TEMPORARY,
+    Log,
     bands,
     boxes,
     layer_of,
@@ -300,3 +304,23 @@ def test_a_few_blocks_of_a_full_model_are_read_singly_and_rightly():
     cells = np.array([stack.grid.size - 1, -1, 7, 7])
     assert stack._reads_singly(len(cells)) and not stack.grid.is_sparse
     np.testing.assert_array_equal(stack.at(cells), np.where(cells < 0, np.nan, values[:, cells]))
+
+
+@pytest.mark.parametrize("is_map", [False, True])
+def test_cancel_is_heard_in_a_scan_that_shows_no_progress(is_map, monkeypatch, tmp_path):
+    path = (
+        simulated(CELL_SIZE=100, BLOCK_HEIGHT=50, REALIZATIONS=1)
+        if not is_map
+        else write_raster(tmp_path / "map.tif", [np.ones((4, 4))])
+    )
+    feedback, finished = Log(), []
+
+    def scan(_, job):
+        stack = open_stack(job)
+        feedback.cancel()
+        finished.append(survey(stack, [0]))
+
+    monkeypatch.setattr(Summarize, "execute", scan)
+    with pytest.raises(QgsProcessingException, match="Canceled"):
+        run("summarize", INPUT=path, feedback=feedback)
+    assert not finished
