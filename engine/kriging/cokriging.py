@@ -102,16 +102,14 @@ class Cokriging:
         coordinates: np.ndarray,
         collocated: np.ndarray | None = None,
         folds: np.ndarray | None = None,
-        remembered: list[np.ndarray] | None = None,
+        nearest: list[np.ndarray] | None = None,
     ) -> Estimate:
         """Cokrige at (m, 2 or 3) coordinates, given any (m,) collocated values and folds.
 
-        remembered, if empty, is filled with the neighbors; another model can then reuse them.
+        nearest is for neighbors that were found before, perhaps by another model's search.
         """
         targets = in_three_dimensions(coordinates) - self._origin
-        nearest = remembered or self._nearest(targets, folds)
-        if remembered is not None:
-            remembered[:] = nearest
+        nearest = nearest or self.nearest(coordinates, folds)
         lists = self._neighbor_lists(nearest)
         found = np.max([(one[0] >= 0).sum(axis=1) for one in lists], axis=0)
         positions, values = self._positions, self._values
@@ -138,7 +136,7 @@ class Cokriging:
     ) -> tuple[Neighborhoods, np.ndarray]:
         """The neighbors, and their (m, groups, members, unknowns) simple cokriging weights."""
         targets = in_three_dimensions(coordinates) - self._origin
-        near = joined(self._neighbor_lists(self._nearest(targets, folds)))
+        near = joined(self._neighbor_lists(self.nearest(coordinates, folds)))
         wanted = np.arange(self._system.members, dtype=np.int64)
         weights, _ = self._kernels.simulation_weights(
             self._positions, targets, near, self._system.covariance, wanted, self._block
@@ -165,7 +163,9 @@ class Cokriging:
         kriged = np.einsum("iga,mgabq,gbj->mijq", mixing, kriged, unmixing, optimize=True)
         return np.eye(len(mixing))[..., None] * wanted[:, None, None] - kriged
 
-    def _nearest(self, targets: np.ndarray, folds: np.ndarray | None) -> list[np.ndarray]:
+    def nearest(self, coordinates: np.ndarray, folds: np.ndarray | None) -> list[np.ndarray]:
+        """(m, neighbors) rows of samples, or -1: one list for all variables, or one for each."""
+        targets = in_three_dimensions(coordinates) - self._origin
         search, points, found = self._search, targets @ self._scaling.T, []
         for index, _ in self._indexes:
             wanted = search.neighbors * (CANDIDATES_PER_NEIGHBOR if search.sectors > 1 else 1)

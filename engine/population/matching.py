@@ -26,11 +26,11 @@ def _correlations(covariance: np.ndarray) -> np.ndarray:
 
 def matched_covariance(scored: Scored, basis: Basis | None, progress: Progress) -> np.ndarray:
     """basis is that of the scores' first variables."""
-    from scipy.optimize import least_squares
-
     covariance, count = scored.covariance, len(scored.scores.names)
     if basis is None or not scored.samples.also or scored.trend is not None:
         return covariance
+    from scipy.optimize import least_squares  # which takes long, and is seldom needed
+
     values, weights = scored.reference
     if scored.basis is None:
         values, weights = basis.to_parts(values), np.hstack([weights[:, :1], weights])

@@ -14,19 +14,17 @@ import numpy as np
 
 from ..core.matrices import balanced_normals, effective_counts, lower_root, mix, weighted_mean
 from ..core.progress import Progress
-from ..covariance.model import Model, Structure
+from ..covariance.model import Model
 from ..gaussian.transforms import NormalScores, Transform
 from ..kriging.system import stabilized
 from ..population.modeling import Population
 from ..population.trend import Trend
-from ..space.samples import in_three_dimensions
-from ..space.spacing import compact_groups
-from ..variography.axes import Axes, blended_correlation
+from ..variography.axes import Axes
+from ..variography.means import Groups, groups_of
 from .steps import Stage
 
 _PARAMETER_STREAM = 2
 MOST_SAMPLES_REDRAWN = 400  # with more, the shape of a histogram is known well enough
-_MOST_GROUPS, _MEMBERS = 300, 3
 #: The theory of the mean's error takes the transform as known, which it is not with few samples.
 #: On invented deposits, intervals held once that error was 1 + this / √samples times as large.
 _WIDENING = 3.8
@@ -76,13 +74,15 @@ class ParameterDraws:
         if model.uncertainty is not None:
             self._axes = Axes(model, bool(scores.sampled.all()) and not (fixed_last or stages))
             self._moments = self._moments_of(population.filled)
+            self._root = lower_root(self._axes.correlation)
             self._of_trend = _taken_by_trend(population)
             self._counts = effective_counts(population.weights * scores.sampled)
             models = [
                 stabilized(self._axes.varied(one), progress.muted()) for one in model.uncertainty
             ]
+            groups = groups_of(scores.coordinates, ~np.isnan(population.filled))
             self._variants = [
-                self._variant(one) for one in progress.muted().each(models or [model])
+                self._variant(one, groups) for one in progress.muted().each(models or [model])
             ]
             self._lowering = self._neutral_shift()
 
@@ -111,17 +111,18 @@ class ParameterDraws:
         if not self._variants:
             return Parameters(transform, means, np.eye(count), slopes), known.values - means
         generator = np.random.default_rng([*self.key, _PARAMETER_STREAM, number])
+        mean, variance = usual_mean, usual_variance = self._moments
         if isinstance(transform, NormalScores) and _redraws_histograms(population, transform):
             transform, filled = transform.reweighted(self._histogram_factors(generator))
+            mean, variance = self._moments_of(filled)
         axes, variant = self._axes, self._variants[number % len(self._variants)]
         # New histograms shift and stretch the scores, which is undone here: the mean and the scale
         # then vary as the variogram says, and around those of the model.
-        (mean, variance), (usual_mean, usual_variance) = self._moments_of(filled), self._moments
         stretch = np.sqrt(variance / usual_variance)
         scales = stretch * np.sqrt(
             self._sill(variant) * self._counts / generator.chisquare(self._counts + 2)
         )
-        errors = lower_root(axes.correlation) @ generator.normal(size=count)
+        errors = self._root @ generator.normal(size=count)
         centers = mean + stretch * (axes.unmixing @ means + self._lowering - usual_mean)
         centers += scales * self._mean_error(variant) * errors
         filled = np.vstack([filled, known.values[len(filled) :]])
@@ -166,7 +167,7 @@ class ParameterDraws:
             [self._sill(one) + self._mean_error(one) ** 2 for one in self._variants],
             axis=0,
         )
-        normal = lower_root(axes.correlation) @ balanced_normals(count, _TRIAL_VECTORS)
+        normal = self._root @ balanced_normals(count, _TRIAL_VECTORS)
 
         drift: np.ndarray | float = 0.0
         if population.trend is not None:  # as at the samples, in turn
@@ -200,24 +201,21 @@ class ParameterDraws:
             factors[:, -1] = 1
         return factors
 
-    def _variant(self, model: Model) -> _Variant:
+    def _variant(self, model: Model, groups: Sequence[Groups]) -> _Variant:
         population, axes = self.population, self._axes
-        coordinates, known = population.scores.coordinates, ~np.isnan(population.filled)
         shares = np.maximum(
             np.einsum("ij,sjk,ik->is", axes.unmixing, model.sills, axes.unmixing), 0
         )
         is_nugget = np.array([one.shape == "nugget" for one in model.structures])
         spatial = [one for one in model.structures if one.shape != "nugget"]
+        between = {one: one.correlations(spatial) for one in set(groups)}
         deviations = []
-        for axis, own in enumerate(shares):
-            nugget, blend = (
-                own[is_nugget].sum(),
-                own[~is_nugget] / max(own[~is_nugget].sum(), 1e-12),
-            )
-            nugget = float(np.clip(nugget / max(own.sum(), 1e-12), 1e-3, 1))
-            deviations.append(_mean_deviation(coordinates[known[:, axis]], spatial, blend, nugget))
+        for own, sampled in zip(shares, groups):
+            blend = own[~is_nugget] / max(own[~is_nugget].sum(), 1e-12)
+            nugget = float(np.clip(own[is_nugget].sum() / max(own.sum(), 1e-12), 1e-3, 1))
+            deviations.append(sampled.mean_deviation(between[sampled], blend, nugget))
         # Stand-ins place the mean, but only real samples make it surer.
-        real = population.scores.sampled.sum(axis=0) / known.sum(axis=0)
+        real = population.scores.sampled.sum(axis=0) / (~np.isnan(population.filled)).sum(axis=0)
         return _Variant(model, np.array(deviations) / np.sqrt(real))
 
 
@@ -235,27 +233,3 @@ def _taken_by_trend(population: Population) -> float:
     design = trend.design(population.scores)
     hidden = np.einsum("iaib,ab->i", trend.errors[:, 1:, :, 1:], design.T @ design / len(design))
     return float(min((hidden / np.diag(population.model.total_sill)).mean(), _MOST_HIDDEN))
-
-
-def _mean_deviation(
-    coordinates: np.ndarray, spatial: Sequence[Structure], blend: np.ndarray, nugget: float
-) -> float:
-    """The deviation of the error in the best estimate of the mean, for unit variance.
-
-    Many samples are averaged in groups of neighbors first, and a few members stand for each.
-    """
-    groups = compact_groups(coordinates, min(len(coordinates), _MOST_GROUPS))
-    sizes = np.array([len(one) for one in groups])
-    members = [
-        one[np.linspace(0, len(one) - 1, min(len(one), _MEMBERS)).astype(int)] for one in groups
-    ]
-    counts = np.array([len(one) for one in members])
-    points = in_three_dimensions(coordinates - coordinates.mean(axis=0))[np.concatenate(members)]
-    between, starts = blended_correlation(spatial, blend, points), counts.cumsum() - counts
-    between = np.add.reduceat(np.add.reduceat(between, starts, 0), starts, 1) / np.outer(
-        counts, counts
-    )
-    precision = np.linalg.solve(
-        (1 - nugget) * between + np.diag(nugget / sizes), np.ones(len(groups))
-    )
-    return float(precision.sum() ** -0.5)

@@ -42,8 +42,9 @@ def gather_evidence(
 
     def classify(pairs: Pairs) -> Iterator[np.ndarray]:
         turn = np.arctan2(pairs.lags[:, 0], pairs.lags[:, 1]) / np.pi * _AZIMUTHS + 0.5
-        sector = np.floor(turn).astype(int) % (2 * _AZIMUTHS)
-        pairs.lags[sector >= _AZIMUTHS] *= -1  # so that opposite lags do not cancel in the mean
+        sector = (np.floor(turn).astype(np.int16) + 2 * _AZIMUTHS) % (2 * _AZIMUTHS)
+        # So that opposite lags do not cancel in the mean.
+        np.negative(pairs.lags, out=pairs.lags, where=(sector >= _AZIMUTHS)[:, None])
         step = np.minimum(np.searchsorted(edges, pairs.distances), steps - 1)
         dip = np.searchsorted(np.sin(_DIPS), pairs.lags[:, 2] / pairs.distances) if dips > 1 else 0
         yield (step * _AZIMUTHS + sector % _AZIMUTHS) * dips + dip

@@ -29,6 +29,7 @@ from .sills import direct_sills, goulard_voltz, scaled_to
 FEWEST_FOR_DETAIL = 60  # samples, for nested structures, smooth shapes or anisotropy in plan
 _MOST_VARIABLES_UNFACTORED = 4
 _NO_SILL = np.zeros((1, 1))
+_NUGGET = Structure("nugget", _NO_SILL)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +65,7 @@ class _Fitter:
         """A nugget and these shapes, alike in all horizontal directions."""
         reaches = np.geomspace(1.1 * self._shortest, self._diagonal, 8)
         starts = [
-            [Structure("nugget", _NO_SILL)]
+            [_NUGGET]
             + [Structure(one, _NO_SILL, (a, a, a / flat)) for one, a in zip(shapes, ranges)]
             for ranges in combinations(reaches.tolist(), len(shapes))
             for flat in ((1,) if self._scores.dimensions == 2 else (1, 4, 16))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Callable
 
 import numpy as np
@@ -45,7 +46,9 @@ def unit_variograms(structures: Sequence[Structure], evidence: Evidence) -> np.n
 
 def best_of(candidates: Sequence[Sequence[Structure]], evidence: Evidence) -> int:
     """The first of the candidates that fit best."""
-    units = np.array([unit_variograms(one, evidence) for one in candidates])
+    distinct = list(dict.fromkeys(chain(*candidates)))  # a move leaves most structures as they are
+    rows = [list(map(distinct.index, one)) for one in candidates]
+    units = unit_variograms(distinct, evidence)[rows]
     misfit = direct_sills(units, evidence)[1]
     return int(np.argmax(misfit <= misfit.min() * (1 + 1e-7)))
 

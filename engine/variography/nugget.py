@@ -12,7 +12,7 @@ from ..core.progress import Progress
 from ..covariance.model import Model
 from ..kriging.system import build_system
 from ..space.samples import Samples
-from .likelihood import log_likelihood
+from .likelihood import log_likelihoods
 
 _SHIFTS = (0.4, 0.28, 0.18, 0.11, 0.05, 0, -0.2, -0.4)
 _AS_LIKELY = 0.5  # in log-likelihood
@@ -36,7 +36,7 @@ def with_cautious_nugget(model: Model, scores: Samples, progress: Progress) -> M
 
 def _cautious_sills(model: Model, scores: Samples, progress: Progress) -> np.ndarray:
     options = [_shifted(model.sills, share) for share in _SHIFTS]
-    merits = np.array([log_likelihood(scores, model.with_sills(one), progress) for one in options])
+    merits = log_likelihoods(scores, [model.with_sills(one) for one in options], progress)
     return options[int(np.argmax(merits >= merits.max() - _AS_LIKELY))]
 
 

@@ -12,7 +12,7 @@ from ..core.counting import pieces_needed, slices
 from ..core.progress import Progress
 from ..space.samples import Samples, in_three_dimensions
 
-_PAIRS_AT_ONCE = 1_000_000
+_FOUND_AT_ONCE, _PAIRS_AT_ONCE = 4_000_000, 200_000
 _COUNTED_POINTS = 1500
 EDGE_SLACK = 1 + 1e-12  # a distance that equals a class edge belongs below it, despite rounding
 
@@ -69,23 +69,26 @@ def sum_pairs(
     complete = bool(samples.sampled.all())
     shells = _shells(samples.coordinates, edges, most_pairs)
     for found in _pairs(in_three_dimensions(samples.coordinates), shells, size, progress):
-        differences = samples.values.take(found.first, 0) - samples.values.take(found.second, 0)
         for classes in classify(found):
-            order = np.argsort(classes.astype(np.int16), kind="stable")
-            ends = np.cumsum(np.bincount(classes + 1, minlength=count + 1))
-            for number in np.flatnonzero(np.diff(ends)):
-                rows = order[ends[number] : ends[number + 1]]
-                change, apart = differences.take(rows, axis=0), found.distances.take(rows)
-                if complete:
-                    pairs[number] += len(rows)
-                    distance[number] += apart.sum()
-                else:
+            shifted = (classes + 1).astype(np.int16)
+            counts = np.bincount(shifted, minlength=count + 1)
+            order, ends = np.argsort(shifted, kind="stable")[counts[0] :], counts[1:].cumsum()
+            changes = samples.values.take(found.first.take(order), axis=0)
+            changes -= samples.values.take(found.second.take(order), axis=0)
+            apart, filled = found.distances.take(order), np.flatnonzero(counts[1:])
+            starts = (ends - counts[1:])[filled]
+            totals += counts[1:]
+            lags[filled] += np.add.reduceat(found.lags.take(order, axis=0), starts)
+            if complete:
+                pairs += counts[1:, None, None]
+                distance[filled] += np.add.reduceat(apart, starts)[:, None, None]
+            for number, start, end in zip(filled.tolist(), starts.tolist(), ends[filled].tolist()):
+                change = changes[start:end]
+                if not complete:
                     known, change = 1.0 * ~np.isnan(change), np.nan_to_num(change)
                     pairs[number] += known.T @ known
-                    distance[number] += (known.T * apart) @ known
+                    distance[number] += (known.T * apart[start:end]) @ known
                 products[number] += change.T @ change
-                lags[number] += np.ones(len(rows)) @ found.lags.take(rows, axis=0)
-                totals[number] += len(rows)
     divisor = np.where(pairs > 0, pairs, np.nan)
     return Classes(
         products / (2 * divisor),
@@ -120,20 +123,33 @@ def _shells(
 def _pairs(
     points: np.ndarray, shells: list[tuple[np.ndarray, float, float]], size: int, progress: Progress
 ) -> Iterator[Pairs]:
+    for index, (rows, inner, outer) in enumerate(shells):
+        share = progress.span(index / len(shells), (index + 1) / len(shells))
+        for ones, others in _within(points[rows], outer * EDGE_SLACK, share):
+            for part in share.muted().each(slices(len(ones), _PAIRS_AT_ONCE / max(1, size / 6))):
+                first = rows.take(np.minimum(ones[part], others[part]))
+                second = rows.take(np.maximum(ones[part], others[part]))
+                lags = points.take(second, axis=0) - points.take(first, axis=0)
+                x, y, z = lags.T
+                found = first, second, lags, np.sqrt(x * x + y * y + z * z)
+                keep = np.flatnonzero(found[-1] > inner * EDGE_SLACK)
+                yield Pairs(*(one.take(keep, axis=0) for one in found))
+
+
+def _within(
+    points: np.ndarray, reach: float, progress: Progress
+) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """The rows of each pair of points no farther apart, once."""
     from scipy.spatial import cKDTree
 
-    for index, (rows, inner, outer) in enumerate(shells):
-        tree = cKDTree(points[rows])
-        probes = points[rows[:: pieces_needed(len(rows), 50)]]
-        typical = tree.query_ball_point(probes, outer, return_length=True).max()
-        share = progress.span(index / len(shells), (index + 1) / len(shells))
-        for part in share.each(slices(len(rows), _PAIRS_AT_ONCE / typical / max(1, size / 6))):
-            own = tree.indices[part]  # in the tree's order, so these are close together
-            near = cKDTree(points[rows[own]]).sparse_distance_matrix(
-                tree, outer * EDGE_SLACK, output_type="ndarray"
-            )
-            first, second, distances = own[near["i"]], near["j"], near["v"]
-            keep = (first < second) & (distances > inner * EDGE_SLACK)
-            first, second = rows[first[keep]], rows[second[keep]]
-            lags = points.take(second, axis=0) - points.take(first, axis=0)
-            yield Pairs(first, second, lags, distances[keep])
+    tree, probes = cKDTree(points), points[:: pieces_needed(len(points), 50)]
+    typical = tree.query_ball_point(probes, reach, return_length=True).max()
+    for part in progress.each(slices(len(points), _FOUND_AT_ONCE / typical)):
+        own, later = tree.indices[part], tree.indices[part.stop :]  # own are close together
+        near = cKDTree(points[own])
+        found = near.query_pairs(reach, output_type="ndarray")
+        yield own.take(found[:, 0]), own.take(found[:, 1])
+        if len(later):
+            beyond = cKDTree(points[later], balanced_tree=False, compact_nodes=False)
+            found = near.sparse_distance_matrix(beyond, reach, output_type="ndarray")
+            yield own.take(found["i"]), later.take(found["j"])

@@ -50,11 +50,11 @@ def polished(model: Model, scores: Samples, progress: Progress) -> Model:
 
     Least squares on variograms finds the family and the orientation, but follows their noise.
     """
-    from scipy.optimize import minimize
-
     axes = Axes(model, bool(scores.sampled.all()))
     if len(axes.spatial) != 1:
         return model
+    from scipy.optimize import minimize
+
     (start,), (nearest, diagonal) = axes.spatial, scales_of(scores.coordinates)
     likelihood = RestrictedLikelihood(scores.coordinates, axes.of(scores.values))
     free = np.array([True, start.ranges[0] != start.ranges[1], scores.dimensions == 3])

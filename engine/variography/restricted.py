@@ -1,6 +1,6 @@
 """The restricted likelihood of a variogram: how well it explains the samples, whatever their mean.
 
-One eigendecomposition of the correlation matrix serves every variable and every share of nugget.
+The correlation matrix is made tridiagonal once, which serves every variable and share of nugget.
 Many samples are split into blocks that count as independent: one spread over the whole area, which
 tells of long distances, and some of close neighbors.
 """
@@ -45,15 +45,31 @@ class RestrictedLikelihood:
         nuggets = np.maximum(nuggets, _LEAST_NUGGET)[:, None]
         deviance = np.zeros((self._count, len(nuggets)))
         for columns, points, values in self._blocks:
-            sizes, vectors = np.linalg.eigh(blended_correlation(spatial, blend, points))
-            precision = 1 / (nuggets + (1 - nuggets) * np.maximum(sizes, 0))
-            ones, turned = vectors.sum(axis=0), (values - values.mean(axis=0)).T @ vectors
-            of_mean = precision @ ones**2
-            deviance[columns] += np.log(of_mean) - np.log(precision).sum(axis=1)
-            deviance[columns] += (
-                turned**2 @ precision.T - ((turned * ones) @ precision.T) ** 2 / of_mean
-            )
+            sides = np.column_stack([np.ones(len(values)), values - values.mean(axis=0)])
+            between = blended_correlation(spatial, blend, points)
+            sides, solved, determinants = _solved_for_each(between, sides, nuggets)
+            with_ones = np.einsum("gik,i->kg", solved, sides[:, 0])
+            squares = np.einsum("gik,ik->kg", solved[..., 1:], sides[:, 1:])
+            deviance[columns] += np.log(with_ones[0]) + determinants
+            deviance[columns] += squares - with_ones[1:] ** 2 / with_ones[0]
         return -deviance / 2
+
+
+def _solved_for_each(
+    between: np.ndarray, sides: np.ndarray, nuggets: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """With K = g·I + (1 - g)·between for each of the (shares, 1) nuggets g, on turned axes: the
+    (n, k) sides, K⁻¹ times them as (shares, n, k), and the (shares,) logs of K's determinant."""
+    from scipy.linalg import lapack
+
+    reflectors, diagonal, beside, scales, _ = lapack.dsytrd(between, 1, 32 * len(between))
+    sides[1:] = lapack.dormqr("L", "T", reflectors[1:, :-1], scales, sides[1:], sides.shape[1])[0]
+    # All shares make one long tridiagonal system, with zeros where two meet.
+    diagonals = (nuggets + (1 - nuggets) * diagonal).ravel()
+    pivots, below, _ = lapack.dpttrf(diagonals, ((1 - nuggets) * np.r_[beside, 0]).ravel()[:-1])
+    solved = lapack.dpttrs(pivots, below, np.tile(sides, (len(nuggets), 1)))[0]
+    shape = len(nuggets), len(sides), -1
+    return sides, solved.reshape(shape), np.log(pivots).reshape(shape).sum(axis=(1, 2))
 
 
 def _blocks(points: np.ndarray) -> list[np.ndarray]:

@@ -51,7 +51,7 @@ def _double_weights(
     for part, group, left, right in _systems(positions, targets, near, model, block):
         solution = _solve(left, right[wanted])
         weights[part, group] = solution.transpose(2, 0, 1)
-        products[part, group] = np.einsum("aum,bum->abm", solution, right[wanted]).T
+        products[part, group] = _products(solution, right[wanted])
     return weights, products
 
 
@@ -75,25 +75,40 @@ def kriging_products(
         used = near.used[part].T
         data = values[near.locations[part][:, near.slots], group * size + near.variables].T
         border = np.concatenate([right, ones * used, (data * used)[None]])
-        products[part, group] = np.einsum("aum,bum->abm", _solve(left, border), border).T
+        if len(left) > _MOST_FOR_COLUMNS:
+            products[part, group] = _products(_solve(left, border), border)
+        else:
+            halfway = _solve_forward(left, border)
+            products[part, group] = _products(halfway, halfway)
     return products
 
 
+def _products(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    return np.einsum("aum,bum->abm", first, second).T
+
+
 def _solve(left: np.ndarray, sides: np.ndarray) -> np.ndarray:
-    """K⁻¹ times (sides, U, m), by Cholesky's method on all targets at once. left is overwritten."""
+    """K⁻¹ times (sides, U, m). left is overwritten."""
     if len(left) > _MOST_FOR_COLUMNS:
         return np.linalg.solve(left.T, sides.T).T
+    sides = _solve_forward(left, sides)
+    for j in reversed(range(len(left))):
+        sides[:, j] -= np.einsum("akm,km->am", sides[:, j + 1 :], left[j + 1 :, j])
+        sides[:, j] *= left[j, j]
+    return sides
+
+
+def _solve_forward(left: np.ndarray, sides: np.ndarray) -> np.ndarray:
+    """L⁻¹ times the sides, for all targets at once. left becomes Cholesky's factor L, with the
+    reciprocals of its diagonal."""
     sides = sides.copy()
     for j in range(len(left)):
         column = left[j:, j]
         column -= np.einsum("ikm,km->im", left[j:, :j], left[j, :j])
-        scale = np.where(column[0] > 0, column[0], np.inf) ** -0.5
+        scale = 1 / np.sqrt(np.where(column[0] > 0, column[0], np.inf))
         column *= scale
         column[0] = scale
         sides[:, j] = (sides[:, j] - np.einsum("akm,km->am", sides[:, :j], left[j, :j])) * scale
-    for j in reversed(range(len(left))):
-        sides[:, j] -= np.einsum("akm,km->am", sides[:, j + 1 :], left[j + 1 :, j])
-        sides[:, j] *= left[j, j]
     return sides
 
 
@@ -117,13 +132,14 @@ def _systems(
         lags = np.ascontiguousarray((positions[near.locations[part]] - targets[part, None]).T)
         between, toward = _correlations(lags, first, second, model, block)
         used = near.used[part].T
+        lacking = np.flatnonzero(~used.all(axis=0))
+        some = slice(lacking[0], lacking[-1] + 1) if len(lacking) else slice(0)
         for group, sills in enumerate(model.sills):
             entries = mix(sills.reshape(len(sills), -1).T, between)
             left = entries.reshape(-1, lags.shape[-1]).take(index, axis=0)
             right = np.einsum("sum,suq->qum", toward[:, near.slots], sills[:, near.variables])
-            if not used.all():
-                left *= used[:, None] & used
-                right *= used
+            left[..., some] *= used[:, None, some] & used[:, some]
+            right[..., some] *= used[:, some]
             variances = np.diag(sills.sum(axis=0))[near.variables]
             left[diagonal, diagonal] = variances[:, None] * (1 + JITTER)
             yield part, group, left, right
