@@ -15,7 +15,6 @@ from ..engine.results.record import RecordedStack
 from ..engine.results.summaries import DEVIATION
 from ..engine.space.stack import ESTIMATE, ETYPE, MEAN, VARIANCE
 from ..engine.validation.crossvalidation import Validation
-from ..engine.validation.statistics import center_differs
 from ..engine.variography.experimental import Variogram
 from .charts.variograms import variogram_matrix
 from .page import Report
@@ -51,6 +50,7 @@ def composition_report(
     centers: RecordedStack,
     spreads: RecordedStack,
     sum_error: float,
+    with_mean: bool,
     source: SampleTable,
     populations: Sequence[Population],
     progress: Progress,
@@ -65,7 +65,7 @@ def composition_report(
         * bool(stack.also)
     )
     report.section("Maps")
-    if center_differs(stack, progress):
+    if with_mean:
         results.add_maps(report, spreads, MEAN, points, "The arithmetic mean: the expected grade.")
     results.add_maps(report, centers, ETYPE, points, "E-type: the center of all realizations.")
     results.add_maps(report, stack, 1, points, "Realization 1: one of the equally likely outcomes.")

@@ -25,6 +25,7 @@ from ..engine.population.modeling import Population
 from ..engine.results.summaries import sum_of_parts
 from ..engine.space.stack import Band
 from ..engine.tables.units import length_name
+from ..engine.validation.statistics import center_differs
 from ..engine.variography.tabulation import variograms_from_table
 from . import jobs
 from .backtest import backtest_report, interval_chart
@@ -171,8 +172,9 @@ def _report(result: Reported, progress: Progress) -> Report:
         return jobs.fields_report(result, source, populations, progress)
     statistics = summarize(result, (), progress=progress)
     error = float(np.nanmax(np.abs(sum_of_parts(result).collect().array - result.total)))
+    with_mean = center_differs(result, progress)
     return jobs.composition_report(
-        result, statistics, statistics, error, source, populations, progress
+        result, statistics, statistics, error, with_mean, source, populations, progress
     )
 
 

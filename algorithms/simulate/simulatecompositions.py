@@ -114,6 +114,6 @@ class SimulateCompositions(Algorithm):
             progress.status("Writing the report")
             error = max(high - total, total - low)
             report = composition_report(
-                stack, summaries[0], summaries[1], error, layer, populations, progress
+                stack, summaries[0], summaries[1], error, mean_first, layer, populations, progress
             )
             write_report(run, report)

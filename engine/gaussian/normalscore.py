@@ -7,7 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..core.piecewise import Piecewise
+from ..kernels import plain
+from ..kernels.piecewise import Piecewise
+from ..kernels.protocol import Kernels
 
 TAIL_REACH = 0.1  # of the data's range, beyond each extreme; 3/n where that is less
 TAIL_SCORES = 1.5  # over which that is reached
@@ -22,13 +24,13 @@ class ScoreTable:
     values: np.ndarray
     scores: np.ndarray
 
-    def inverse(self, scores: np.ndarray) -> np.ndarray:
+    def inverse(self, scores: np.ndarray, kernels: Kernels = plain) -> np.ndarray:
         """Simulated scores are float32 and many, and take a quicker way."""
         if np.asarray(scores).dtype != np.float32:
             return np.interp(scores, self.scores, self.values)
         if len(self.scores) > min(scores.size / 3, _MOST_QUICK_KNOTS):
             return np.interp(scores, self.scores, self.values).astype(np.float32)
-        return self._quickly(scores)
+        return kernels.interpolate(self._quickly, scores)
 
     @cached_property
     def _quickly(self) -> Piecewise:

@@ -15,6 +15,7 @@ import numpy as np
 from ..core.matrices import mix, weighted_covariance, whitening
 from ..core.progress import Progress
 from ..core.wording import counted
+from ..kernels.protocol import Kernels
 from .normalscore import ScoreTable, normal_scores
 
 MOST_STEPS = 60
@@ -38,12 +39,12 @@ class Pursuit:
             scores += direction[:, None] * (table.highest_score(along) - along)
         return scores
 
-    def inverse(self, scores: np.ndarray) -> np.ndarray:
+    def inverse(self, scores: np.ndarray, kernels: Kernels) -> np.ndarray:
         """(variables, ...) scores back to the normal scores of each variable."""
         flat = scores.reshape(len(scores), -1).copy()
         for direction, table in reversed(self.steps):
             along = mix(direction[None], flat)[0]
-            flat += direction[:, None].astype(flat.dtype) * (table.inverse(along) - along)
+            flat += direction[:, None].astype(flat.dtype) * (table.inverse(along, kernels) - along)
         return mix(self.coloring, flat).reshape(scores.shape)
 
 

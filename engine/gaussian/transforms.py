@@ -12,6 +12,8 @@ import numpy as np
 from ..core.errors import InputError
 from ..core.matrices import mix
 from ..core.progress import Progress
+from ..kernels import plain
+from ..kernels.protocol import Kernels
 from ..space.samples import Samples
 from .normalscore import ScoreTable, normal_scores, scores_in_order
 from .pursuit import Pursuit, fit_pursuit
@@ -22,7 +24,7 @@ TITLES = {"normal_scores": "normal scores", "none": "none", "ppmt": "PPMT"}
 class Transform:
     """Leaves values as they are. Arrays have the variables along their first axis."""
 
-    def inverse(self, scores: np.ndarray) -> np.ndarray:
+    def inverse(self, scores: np.ndarray, kernels: Kernels = plain) -> np.ndarray:
         return scores
 
     def forward(self, values: np.ndarray) -> np.ndarray:
@@ -55,10 +57,11 @@ class NormalScores(Transform):
     pursuit: Pursuit | None = None
     axes: np.ndarray | None = None
 
-    def inverse(self, scores: np.ndarray) -> np.ndarray:
+    def inverse(self, scores: np.ndarray, kernels: Kernels = plain) -> np.ndarray:
         if self.pursuit is not None:
-            scores = _on_first(len(self.pursuit.coloring), self.pursuit.inverse, scores)
-        values = np.array([table.inverse(row) for table, row in zip(self.tables, scores)])
+            undo = partial(self.pursuit.inverse, kernels=kernels)
+            scores = _on_first(len(self.pursuit.coloring), undo, scores)
+        values = np.array([table.inverse(row, kernels) for table, row in zip(self.tables, scores)])
         axes = self.axes
         return values if axes is None else _on_first(len(axes), partial(mix, axes), values)
 

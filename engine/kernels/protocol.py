@@ -8,6 +8,7 @@ from typing import Callable, Protocol
 import numpy as np
 
 from .layout import POINT, Covariance, Neighborhoods, Step
+from .piecewise import Piecewise
 
 
 class NeighborIndex(Protocol):
@@ -85,3 +86,5 @@ class Kernels(Protocol):
     def take_out(
         self, rows: np.ndarray, lanes: slice, mixing: np.ndarray, means: np.ndarray
     ) -> np.ndarray: ...
+
+    def interpolate(self, table: Piecewise, places: np.ndarray) -> np.ndarray: ...

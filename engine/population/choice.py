@@ -93,7 +93,8 @@ def _trial(
 ) -> tuple[float, str]:
     """The largest misfit, as a multiple of what chance allows, and that misfit in words."""
     normal = balanced_normals(len(scored.scores.names), _TRIAL_VECTORS)
-    drawn = scored.transform.inverse(mix(whitening(scored.covariance)[1], normal))
+    scores = mix(whitening(scored.covariance)[1], normal).astype(np.float32)  # as simulated ones
+    drawn = scored.transform.inverse(scores).astype(float)
     drawn = drawn if basis is None else basis.to_parts(drawn, axis=0)
     weights = np.hstack([scored.weights[:, :1], scored.weights]) if basis else scored.weights
     sizes = effective_counts(weights)

@@ -23,6 +23,8 @@ from ..covariance.model import (
 )
 from ..covariance.modelfile import Models
 from ..gaussian.transforms import Transform
+from ..kernels import plain
+from ..kernels.protocol import Kernels
 from ..kriging.system import stabilized
 from ..space.samples import Samples, merge_coincident, places, require_enough, stacked
 from ..tables.units import length_text
@@ -115,12 +117,14 @@ class Population(Scored):
             for name in names
         )
 
-    def restore(self, scores: np.ndarray, transform: Transform | None = None) -> np.ndarray:
+    def restore(
+        self, scores: np.ndarray, transform: Transform | None = None, kernels: Kernels = plain
+    ) -> np.ndarray:
         """From scores, with any trend put back, to the user's variables, both along the first axis.
 
         transform replaces the population's own, in a realization with its own histograms.
         """
-        values = (transform or self.transform).inverse(scores)
+        values = (transform or self.transform).inverse(scores, kernels)
         return values if self.basis is None else self.basis.to_parts(values, axis=0)
 
     def final_model(self, model: Model) -> Model:

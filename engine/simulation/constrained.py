@@ -20,6 +20,7 @@ from ..gaussian.normalscore import ScoreTable, normal_scores
 from ..gaussian.stepwise import ConditionalScores, conditional_scores
 from ..gaussian.transforms import NormalScores, Transform
 from ..kernels import plain
+from ..kernels.protocol import Kernels
 from ..kriging.cokriging import Cokriging
 from ..kriging.search import Search
 from ..population.given import given_model
@@ -67,10 +68,9 @@ class _Truncated(Transform):
     secondary: ScoreTable
     bound: Bound
 
-    def inverse(self, scores: np.ndarray) -> np.ndarray:
-        return np.array(
-            [self.primary.inverse(scores[0]), self.bound.sign * self.secondary.inverse(scores[1])]
-        )
+    def inverse(self, scores: np.ndarray, kernels: Kernels = plain) -> np.ndarray:
+        secondary = self.bound.sign * self.secondary.inverse(scores[1], kernels)
+        return np.array([self.primary.inverse(scores[0], kernels), secondary])
 
     def forward(self, values: np.ndarray) -> np.ndarray:
         return np.array(
@@ -91,8 +91,9 @@ class _Stepwise(Transform):
     bound: Bound
     floor: float
 
-    def inverse(self, scores: np.ndarray) -> np.ndarray:
-        primary, share = self.primary.inverse(scores[0]), np.clip(self.share.inverse(*scores), 0, 1)
+    def inverse(self, scores: np.ndarray, kernels: Kernels = plain) -> np.ndarray:
+        primary = self.primary.inverse(scores[0], kernels)
+        share = np.clip(self.share.inverse(*scores), 0, 1)
         return np.array([primary, self.floor + share * (self.bound.line(primary) - self.floor)])
 
     def forward(self, values: np.ndarray) -> np.ndarray:

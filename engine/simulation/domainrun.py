@@ -70,9 +70,8 @@ class DomainRun:
     def _piece(self, lanes: Lanes, lane: int, index: int, scores: np.ndarray) -> Piece:
         population, sites, window = self._population, self._simulator.sites, self._windows[index]
         start = self._starts[index]
-        values = population.restore(scores, lanes.parameters[lane].transform).astype(
-            np.float32, copy=False
-        )
+        transform, kernels = lanes.parameters[lane].transform, self._simulator.kernels
+        values = population.restore(scores, transform, kernels).astype(np.float32, copy=False)
         here = slice(*np.searchsorted(sites.holders, [window.start, window.stop]))
         columns = self._held_at[here] - start
         exact = population.samples.values[sites.held[here]].T

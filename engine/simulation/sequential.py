@@ -99,7 +99,7 @@ class Simulator:
         known = tuple(range(len(drawn), count))
         self._stages = stages or [Stage(drawn, known, options.search.strategy)]
         joint = len(self._stages[0].drawn) == count
-        self._kernels, self._options, self._key = kernels, options, draws.key
+        self.kernels, self._options, self._key = kernels, options, draws.key
         self._factorable = joint and bool(scores.sampled.all())
         self._scaling = options.search.scaling(model)
         holding = population.scores if options.assign_samples else None
@@ -155,7 +155,7 @@ class Simulator:
             lanes.system.mixing.astype(np.float32, order="C"),
             np.zeros(self._count, "f4"),
         )
-        found = self._kernels.take_out(rows, which, mixing, nothing)
+        found = self.kernels.take_out(rows, which, mixing, nothing)
         found = found if places is None else found.take(places - run.start, axis=2)
         for scores, own in zip(found, lanes.parameters[which]):
             if self.draws.varies:
@@ -173,7 +173,7 @@ class Simulator:
         return found
 
     def _steppers(self, route: int, system: System, progress: Progress) -> list[Stepper]:
-        kernels, sites, search = self._kernels, self.sites, self._options.search
+        kernels, sites, search = self.kernels, self.sites, self._options.search
         generator = np.random.default_rng([*self._key, _PATH_STREAM, route])
         order = (
             random_route(sites, generator, progress)
@@ -206,7 +206,7 @@ class Simulator:
         if self._exhaustive is not None:
             known = self._exhaustive - parameters[0].means[-1]
             values[count:-SPARE_ROWS, -1] = (known / system.mixing[-1, -1])[:, None]
-        return Lanes(self._kernels, values, numbers, self._key, system, parameters, self._scaffold)
+        return Lanes(self.kernels, values, numbers, self._key, system, parameters, self._scaffold)
 
     def _run(
         self,

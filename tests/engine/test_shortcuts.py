@@ -4,19 +4,22 @@ import numpy as np
 import pytest
 
 from codasim.engine import Grid
-from codasim.engine.core.piecewise import Piecewise
 from codasim.engine.core.ranking import ranked
+from codasim.engine.kernels.piecewise import Piecewise
 from codasim.engine.space.windows import brick_numbers, places_in
 
 
 @pytest.mark.parametrize("count", [2, 5, 254, 255, 300, 9000])
-def test_interpolation_is_numpys(count):
+def test_interpolation_is_numpys(count, kernels):
     generator = np.random.default_rng(count)
     knots = np.sort(generator.standard_t(2, count))
     values = np.sort(generator.lognormal(size=count).round(1))
     places = np.r_[generator.normal(0, 3, 50_000), knots, np.nan, 1e30, -1e30].astype("f4")
     np.testing.assert_allclose(
-        Piecewise(knots, values)(places), np.interp(places, knots, values), 1e-5, 1e-5
+        kernels.interpolate(Piecewise(knots, values), places),
+        np.interp(places, knots, values),
+        1e-5,
+        1e-5,
     )
 
 

@@ -1,5 +1,6 @@
 """The kernels in numba. Import this only through ``switch``, which guards against crashes."""
 
+from .lookup import interpolate
 from .normals import normals_of
 from .order import drawing_order
 from .search import PointIndex, add_cells
@@ -13,6 +14,7 @@ __all__ = [
     "PointIndex",
     "add_cells",
     "drawing_order",
+    "interpolate",
     "kriging_products",
     "normals_of",
     "simulation_weights",

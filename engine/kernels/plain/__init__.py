@@ -1,5 +1,6 @@
 """The kernels in numpy."""
 
+from .lookup import interpolate
 from .normals import normals_of
 from .search import PointIndex, add_cells
 from .sweep import drawing_order, sweep, sweep_bounded, take_out
@@ -12,6 +13,7 @@ __all__ = [
     "PointIndex",
     "add_cells",
     "drawing_order",
+    "interpolate",
     "kriging_products",
     "normals_of",
     "simulation_weights",
