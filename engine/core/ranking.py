@@ -7,9 +7,7 @@ from functools import cache
 
 import numpy as np
 
-from .counting import slices
-
-_LONGEST, _FEWEST_COLUMNS, _AT_ONCE = 256, 2000, 16_384
+_LONGEST, _FEWEST_COLUMNS = 256, 2000
 
 
 @cache
@@ -44,12 +42,9 @@ def ranked(values: np.ndarray, ranks: Sequence[int]) -> np.ndarray:
     flat = values.reshape(len(values), -1)
     if len(values) > _LONGEST or flat.shape[1] < _FEWEST_COLUMNS:
         return np.moveaxis(np.sort(np.moveaxis(values, 0, -1), axis=-1)[..., list(ranks)], -1, 0)
-    found = np.empty((len(ranks), flat.shape[1]), values.dtype)
-    for part in slices(flat.shape[1], _AT_ONCE):
-        rows, spare = list(flat[:, part].copy()), flat[0, part].copy()
-        for low, high in _comparisons(len(values), tuple(ranks)):
-            np.minimum(rows[low], rows[high], out=spare)
-            np.maximum(rows[low], rows[high], out=rows[high])
-            rows[low], spare = spare, rows[low]
-        found[:, part] = [rows[one] for one in ranks]
-    return found.reshape(len(ranks), *values.shape[1:])
+    rows, spare = list(flat.copy()), flat[0].copy()
+    for low, high in _comparisons(len(values), tuple(ranks)):
+        np.minimum(rows[low], rows[high], out=spare)
+        np.maximum(rows[low], rows[high], out=rows[high])
+        rows[low], spare = spare, rows[low]
+    return np.array([rows[one] for one in ranks]).reshape(len(ranks), *values.shape[1:])
