@@ -18,8 +18,10 @@ class Piecewise:
         inner = knots[1:-1] if len(knots) > 3 else knots  # the ends may lie far out
         self.start, self.scale = np.float32(inner[0]), np.float32(count / max(np.ptp(inner), 1e-9))
         self.last = np.float32(count)
-        # Knots are put into buckets as values will be, so that rounding treats them alike.
-        held = np.bincount(self.buckets(knots.astype(np.float32)), minlength=count + 1)
+        # Rounded up, a knot parts the float32 places as it does itself.
+        ends = knots.astype(np.float32)
+        ends = np.where(ends < knots, np.nextafter(ends, np.float32(np.inf)), ends)
+        held = np.bincount(self.buckets(ends), minlength=count + 1)
         #: Each bucket's first line, and then the last line.
         self.first = np.r_[0, held.cumsum()].astype(np.uint32)
         steps = np.diff(knots)
@@ -27,7 +29,7 @@ class Piecewise:
         lines = np.r_[values[0], values] - slopes * np.r_[0, knots] + 1j * slopes
         #: Each line's intercept and slope, and the knot where it ends. One of NaN comes last.
         self.lines = np.r_[lines, np.nan]
-        self.ends = np.r_[knots, np.nan, np.nan].astype(np.float32)
+        self.ends = np.r_[ends, np.nan, np.nan].astype(np.float32)
 
     def buckets(self, places: np.ndarray) -> np.ndarray:
         """NaN is put into the first."""

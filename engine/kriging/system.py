@@ -57,7 +57,8 @@ class System:
 
     def to_factors(self, residuals: np.ndarray) -> np.ndarray:
         """(n, variables) with zero for NaN; only unmixed systems meet NaN."""
-        return np.ascontiguousarray(mix(self.unmixing, np.nan_to_num(residuals).T).T)
+        known = np.where(np.isnan(residuals), 0, residuals)
+        return np.ascontiguousarray(mix(self.unmixing, known.T).T)
 
     def targets_at_once(self, unknowns: int) -> int:
         """How many targets to solve together: few enough for prompt canceling."""

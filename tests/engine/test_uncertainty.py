@@ -37,17 +37,20 @@ def simulate(samples, how, count, compute=None, grid=MAP):
     return job.stream(compute or Compute(), QUIET).collect().values()
 
 
-def test_the_restricted_likelihood_equals_its_definition():
-    model = simple_model(nugget=0.3)
-    samples = drawn_from(model, 40, (30, 30))
+@pytest.mark.parametrize("count", [2, 3, 40])
+def test_the_restricted_likelihood_equals_its_definition(count):
+    samples, nuggets = drawn_from(tangled_model(), count, (30, 30)), np.array([0.01, 0.3, 0.99])
     found = RestrictedLikelihood(samples.coordinates, samples.values).logs(
-        model.structures[1:], np.ones(1), np.array([0.3])
+        simple_model().structures[1:], np.ones(1), nuggets
     )
-    covariance = covariance_between(model, samples.coordinates, samples.coordinates)
-    precision, values = np.linalg.inv(covariance), samples.values[:, 0]
-    residuals = values - precision.sum(axis=0) @ values / precision.sum()
-    determinants = np.linalg.slogdet(covariance)[1] + np.log(precision.sum())
-    assert found.item() == pytest.approx(-(determinants + residuals @ precision @ residuals) / 2)
+    for (axis, share), log in np.ndenumerate(found):
+        model = simple_model(nugget=nuggets[share])
+        covariance = covariance_between(model, samples.coordinates, samples.coordinates)
+        precision, values = np.linalg.inv(covariance), samples.values[:, axis]
+        residuals = values - precision.sum(axis=0) @ values / precision.sum()
+        determinants = np.linalg.slogdet(covariance)[1] + np.log(precision.sum())
+        assert log == pytest.approx(-(determinants + residuals @ precision @ residuals) / 2)
+    assert found.shape == (3, 3)
 
 
 @pytest.mark.parametrize("equal", [True, False])

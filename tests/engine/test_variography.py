@@ -9,13 +9,21 @@ from codasim.engine.covariance.modelfile import models_from_document, models_to_
 from codasim.engine.population.modeling import Modeling, model_populations
 from codasim.engine.space.samples import Samples
 from codasim.engine.tables.jsonfile import format_document, parse_document
-from codasim.engine.variography import likelihood
+from codasim.engine.variography import likelihood, pairs
 from codasim.engine.variography.experimental import Direction, experimental_variograms
 from codasim.engine.variography.fitting import fit_model, shares_of
 from codasim.engine.variography.handles import range_along, with_height, with_range
 from codasim.engine.variography.refitting import Locks, refit_model
 from support import gstat
-from support.data import PARTS, drawn_from, onupi, simple_model, tangled_model, with_gaps
+from support.data import (
+    PARTS,
+    covariance_between,
+    drawn_from,
+    onupi,
+    simple_model,
+    tangled_model,
+    with_gaps,
+)
 
 DOCUMENT = {
     "format": "codasim-model",
@@ -248,3 +256,47 @@ def test_a_likelihood_does_not_depend_on_the_models_judged_before():
         likelihood._searches.cache_clear()
         found.append([likelihood.log_likelihood(samples, one, Progress()) for one in order])
     assert found[0] == found[1][::-1]
+
+
+@pytest.mark.parametrize("gaps", [0, 0.3])
+def test_pairs_found_piece_by_piece_give_the_plain_sums(gaps, monkeypatch):
+    monkeypatch.setattr(pairs, "_FOUND_AT_ONCE", 3000)
+    monkeypatch.setattr(pairs, "_PAIRS_AT_ONCE", 700)
+    samples = with_gaps(drawn_from(tangled_model(), 200, (60, 50, 20)), gaps)
+    (found,) = experimental_variograms(samples, 6, 5)
+    first, second = np.triu_indices(200, 1)
+    apart = np.linalg.norm(samples.coordinates[first] - samples.coordinates[second], axis=1)
+    changes = samples.values[first] - samples.values[second]
+    for step in range(5):
+        own = changes[np.ceil(apart / 6) == step + 1]
+        products = own[:, :, None] * own[:, None]
+        assert (found.classes.pairs[step] == np.isfinite(products).sum(axis=0)).all()
+        np.testing.assert_allclose(found.classes.gamma[step], np.nanmean(products, axis=0) / 2)
+
+
+@pytest.mark.parametrize("gaps", [0, 0.3])
+def test_with_all_earlier_samples_as_neighbors_the_likelihood_is_exact(gaps):
+    model = tangled_model()
+    samples = with_gaps(drawn_from(model, 17, (20, 20)), gaps)
+    residuals = samples.values - np.nanmean(samples.values, axis=0)
+    covariance = covariance_between(model, samples.coordinates, samples.coordinates)
+
+    def density(used):
+        own, values = covariance[np.ix_(used.ravel(), used.ravel())], residuals[used]
+        return -(np.linalg.slogdet(own)[1] + values @ np.linalg.solve(own, values)) / 2
+
+    is_first = np.arange(17)[:, None] == np.random.default_rng(0).permutation(17)[0]
+    exact = density(samples.sampled) - density(samples.sampled & is_first)
+    assert likelihood.log_likelihood(samples, model, Progress()) == pytest.approx(exact, abs=1e-3)
+
+
+def test_models_judged_together_get_their_own_likelihoods():
+    """Some need a nugget added, and some search by the other structure's anisotropy."""
+    one = np.ones((1, 1))
+    flat = Structure("gaussian", one, (20, 4, 4), (30, 0, 0))
+    model = Model(("a",), (Structure("nugget", one), flat, Structure("cubic", one, (9, 9, 9))))
+    shares = np.array([[0, 0.8, 0.2], [0.3, 0.6, 0.1], [0.2, 0.1, 0.7], [0.001, 0.2, 1.5]] * 9)
+    models = [model.with_sills(sills[:, None, None]) for sills in shares]
+    samples = drawn_from(simple_model(), 150, (50, 50))
+    alone = [likelihood.log_likelihood(samples, one, Progress()) for one in models[:4]]
+    assert likelihood.log_likelihoods(samples, models, Progress()) == pytest.approx(alone * 9)

@@ -13,7 +13,7 @@ from .vectors import SINGLES as LANES
 from .vectors import fma, hashed, if_less, load, prefetch, splat, store
 
 _TILE = 128
-_AHEAD = 2  # cells whose neighbors are being fetched from memory
+_AHEAD, _FAR_AHEAD = 2, 6  # cells whose neighbors, and whose weights, are being fetched from memory
 _SPREAD_OUT = 8  # with a step in fewer than one of so many cells, they share few neighbors
 _STEP = (
     "f4[:,:,::1], i4[::1], i4[::1], i4[::1], i4[:,::1], i8[::1], i8[::1], i8[::1], f4[:,:,:,::1], "
@@ -82,6 +82,13 @@ def _take_out(
                         scores[k + lane, i, np.uint64(start + cell)] = tile[cell, lane]
 
 
+@helper
+def _fetch(array: np.ndarray, row: int, length: int) -> None:
+    """A row of 4-byte numbers, which need not start on a cache line."""
+    for offset in range(0, length + LANES - 1, LANES):
+        prefetch(array, row * length + offset)
+
+
 @kernel(f"({_STEP})")
 def _sweep(
     field: np.ndarray,
@@ -106,12 +113,16 @@ def _sweep(
         lane_numbers[lane] = lane
     for done in range(len(order)):
         cell, ahead = order[done], order[min(done + _AHEAD, len(order) - 1)]
+        later = np.int64(order[min(done + _FAR_AHEAD, len(order) - 1)])
+        _fetch(weights, later, groups * drawn * size)
+        _fetch(locations, later, locations.shape[1])
+        prefetch(spread, later * groups * drawn * drawn)
+        prefetch(rows, later)
+        prefetch(turns, later)
         for slot in range(locations.shape[1] * is_far):
-            for offset in range(0, width * count + LANES - 1, LANES):
-                prefetch(field, locations[ahead, slot] * width * count + offset)
-        for offset in range(0, width * count + LANES - 1, LANES):
-            prefetch(field, rows[ahead] * width * count + offset)
-            prefetch(noise, turns[ahead] * each + offset)
+            _fetch(field, locations[ahead, slot], width * count)
+        _fetch(field, rows[ahead], width * count)
+        _fetch(noise, turns[ahead], each)
         for t in range(each):  # a vector that is loaded from the last would reach past the end
             draws[t] = flat_noise[np.uint64(turns[cell] * each + t)]
         for u in range(size):

@@ -219,6 +219,8 @@ def _solve(
     store(mask, size * lanes, filled(like, 1.0))
     known, flat_weights = scratch(like, groups * size), weights.ravel()
     first, turn, is_full = 0, 0, True
+    # Unless they are kept for further turns, all groups use one matrix, which stays in the cache.
+    apart = room * lanes * (len(runs) < len(targets))
     while first < len(runs):
         busy, is_full = min(lanes, len(runs) - first), is_full or not turn
         for lane in range(busy):
@@ -238,7 +240,7 @@ def _solve(
                 shapes[s], scalings[s], block, lags, count, work, shares, s * stride, not turn
             )
         for group in range(groups):
-            matrix, done = matrices[group * room * lanes :], size * (turn > 0)
+            matrix, done = matrices[group * apart :], size * (turn > 0)
             for run in range(
                 first + lanes + group, min(first + 2 * lanes, len(runs)) * (not turn), groups
             ):
