@@ -33,7 +33,8 @@ class CompositeSeam(TablesAlgorithm):
         unless every named seam is asked for. Inclined holes are corrected for the seam's dip.
 
         A barren hole has zero thickness, and one that stopped short has none. A hole without seam
-        is barren if it ends below the floor of its neighbors, unless a collar field says which are.
+        is barren if it passes the level at which its neighbors have it, unless a collar field says
+        which are. If it starts below that level, the seam is taken as eroded, not as barren.
     """
 
     def parameters(self) -> list[p.Parameter]:
@@ -192,7 +193,7 @@ def _with_barren(
             "Give both the collar field that marks barren holes and its values, or neither."
         )
     if not run.given("STATUS_FIELD"):
-        return found if run.flag("EACH_SEAM") else seams.with_barren_by_depth(found)
+        return found if run.flag("EACH_SEAM") else seams.with_barren_by_depth(found, run.progress)
     written, barren = drilling.collars.texts(run.field("STATUS_FIELD")), _keys(run.text("BARREN"))
     marked = [matching_key(written[one.hole.row]) in barren for one in found]
     if not any(marked):

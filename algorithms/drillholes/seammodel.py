@@ -10,7 +10,13 @@ from qgis.core import QgsWkbTypes
 from ...engine.core.errors import InputError
 from ...engine.core.progress import Progress
 from ...engine.core.wording import figure
-from ...engine.drillholes.seam import SURFACES, kriged_surface, seam_stream, surface_populations
+from ...engine.drillholes.seam import (
+    SURFACES,
+    cut_at_terrain,
+    kriged_surface,
+    seam_stream,
+    surface_populations,
+)
 from ...engine.drillholes.seamtable import ORDER_FIELD, SEAM_FIELD
 from ...engine.estimation.scores import KrigingOptions
 from ...engine.simulation.job import Simulation
@@ -44,7 +50,8 @@ class SeamModel(Algorithm):
         "Composite by seam", and outlines where it is thick enough.
 
         Roof and thickness are kriged and the floor follows from them, so the surfaces never cross.
-        Thickness can also be simulated, to carry its uncertainty into tonnages.
+        Thickness can also be simulated, to carry its uncertainty into tonnages. Both are cut off
+        where the roof rises above the terrain; where the terrain is unknown, they count in full.
     """
     numbers = (("AREA", "Area within the outline"), ("VOLUME", "Volume within the outline"))
 
@@ -140,7 +147,7 @@ class SeamModel(Algorithm):
                 run.compute,
                 progress.span(0.65, 0.95),
             )
-            write_stream(run, stream, crs, Output("SIMULATED", shown=False))
+            write_stream(run, cut_at_terrain(stream, stack), crs, Output("SIMULATED", shown=False))
         if run.destination("REPORT"):
             report = Report("Seam model", run.progress)
             report.paragraph(headline)

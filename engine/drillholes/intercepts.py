@@ -170,17 +170,35 @@ def with_gradients(intercepts: Sequence[Intercept], progress: Progress) -> list[
     return found
 
 
-def with_barren_by_depth(intercepts: list[Intercept]) -> list[Intercept]:
-    """A hole without seam is barren if it ends below the floor that the nearest holes suggest."""
-    found = np.array(
-        [[*one.position[:2], one.roof_and_floor[1]] for one in intercepts if one.status == SEAM]
-    )
-    result = []
-    for one in intercepts:
-        if one.status == SHORT and len(found):
-            squares = ((found[:, :2] - one.position[:2]) ** 2).sum(axis=1) + SLACK
-            near = np.argsort(squares)[:_NEAREST]
-            passed = one.position[2] < np.average(found[near, 2], weights=1 / squares[near])
-            one = replace(one, status=BARREN) if passed else one
-        result.append(one)
+def with_barren_by_depth(intercepts: list[Intercept], progress: Progress) -> list[Intercept]:
+    """A hole without seam is barren if it passes the level at which the nearest holes have it.
+
+    One that starts below the roof says nothing of the thickness: the terrain cuts the seam there.
+    """
+    whole = [one for one in intercepts if one.status == SEAM]
+    planes = roof_planes(whole)
+    if planes is None:
+        return intercepts
+    found = np.array([[*one.position[:2], one.roof_and_floor[1], one.thickness] for one in whole])
+
+    def status(one: Intercept) -> str:
+        start, end = one.hole.trace.collar, one.position
+        squares = ((found[:, :2] - end[:2]) ** 2).sum(axis=1) + SLACK
+        near = np.argsort(squares)[:_NEAREST]
+        floor, thickness = np.average(found[near, 2:], axis=0, weights=1 / squares[near])
+        roof = planes.at(end)[0]
+        if start[2] < planes.at(start)[0] and end[2] < roof:
+            return ABOVE
+        # Down the dip, the seam is deeper than in any of those holes.
+        return BARREN if end[2] < min(floor, roof - thickness) else SHORT
+
+    result = [
+        replace(one, status=status(one)) if one.status == SHORT else one for one in intercepts
+    ]
+    eroded = [one.hole.name for one in result if one.status == ABOVE]
+    if eroded:
+        progress.warn(
+            f"The seam would lie above the collar of {listed(eroded, 6)}, so it is taken as eroded "
+            "there, and its thickness as unknown. If they are barren, mark them in a collar field."
+        )
     return result

@@ -21,11 +21,13 @@ from ..space.grid import Grid
 from ..space.samples import Samples, require_enough
 from ..space.scanning import Gaps, looked_up
 from ..space.spacing import sample_spacing
-from ..space.stack import ESTIMATE, Piece, Stream, bands_of
+from ..space.stack import ESTIMATE, Band, Piece, Stack, Stream, bands_of
 from ..tables.units import length_text
 from ..validation.trends import trend_verdicts
 
 SURFACES = ("thickness", "roof", "floor", "overburden", "strip ratio")
+#: How far the roof would rise above the terrain.
+_ERODED = Band("eroded", statistic="value")
 _FEWEST_FOR_PLANE = 8
 _ROUNDING = 5e-6  # intercepts are written with six decimals
 
@@ -133,19 +135,30 @@ def _helpful_trend(samples: Samples, compute: Compute, progress: Progress) -> in
 def seam_stream(
     thickness: Lookup, roof: Lookup, terrain: Lookup, grid: Grid, progress: Progress
 ) -> Stream:
-    """The SURFACES of one seam. At its end it tells what was changed, or is missing."""
+    """The SURFACES of one seam, and its erosion. At its end it tells what was changed or lacks."""
 
     def pieces() -> Iterator[Piece]:
         gaps, counts = Gaps(grid, 3), np.zeros(3, int)
         for piece in gaps.counting(looked_up([thickness, roof, terrain], grid, progress)):
             sizes, roofs, ground = piece.values
             counts += np.sum([(sizes > 0) & np.isnan(roofs + ground), sizes < 0, roofs > ground], 1)
-            yield replace(piece, values=seam_surfaces(roofs, sizes, ground))
+            found = seam_surfaces(roofs, sizes, ground), np.fmax(roofs - ground, 0)
+            yield replace(piece, values=np.vstack(found))
         for name, count in zip(SURFACES, gaps.by_band[:2].tolist()):
             warn_of_search([f"the {name}"], count, progress)
         _tell_changes(counts.tolist(), progress)
 
-    return Stream(grid, bands_of(SURFACES, [ESTIMATE]), pieces())
+    return Stream(grid, [*bands_of(SURFACES, [ESTIMATE]), _ERODED], pieces())
+
+
+def cut_at_terrain(thickness: Stream, kriged: Stack) -> Stream:
+    """Simulated thicknesses, hung from the roof of a seam_stream, without what is eroded."""
+    band = [kriged.bands.index(_ERODED)]
+    pieces = (
+        replace(one, values=np.maximum(one.values - kriged.read(band, one.cells), 0))
+        for one in thickness.pieces
+    )
+    return replace(thickness, pieces=pieces)
 
 
 def _tell_changes(counts: Sequence[int], progress: Progress) -> None:

@@ -352,3 +352,22 @@ def test_a_seam_that_no_cell_has_gets_no_subcrop():
     result = run("seamstack", INPUT=each_seam(lattice(), log)["OUTPUT"], **given)
     assert not named(result["OUTPUT"])["A thickness estimate"].any()
     assert result["SUBCROP"].featureCount() == 0
+
+
+def test_a_seam_that_crops_out_is_cut_once_whether_kriged_or_simulated():
+    """Level ground at 100, and a seam of about 2 m whose roof meets it at x = 250."""
+    collars = lattice(7).assign(depth=90.0)
+    collars.loc[collars.x == 600, "depth"] = 33.0  # below the floor in the last holes that have it
+    thickness = np.random.default_rng(0).normal(2, 0.1, 49)
+    entry = (collars.x - 250) / 10
+    log = logs([[("A", top, top + size)] * (0 < top < 30) for top, size in zip(entry, thickness)])
+    picks = run("compositeseam", COLLARS=table(collars), INTERVALS=table(log))
+    statuses = ["above the hole"] * 21 + ["seam"] * 21 + ["stopped short"] * 7
+    assert rows(picks["OUTPUT"]).status.tolist() == statuses and "as eroded" in picks.warnings
+    given = {"EXTENT": "0,600,0,600", "CELL_SIZE": 10, "REALIZATIONS": 10, "SIMULATED": TEMPORARY}
+    result = run("seammodel", INPUT=picks["OUTPUT"], **given)
+    truth = 2 * 600 * (350 + 20 / 2)
+    for name in ("OUTPUT", "SIMULATED"):
+        maps = bands(result[name])
+        assert 100 * maps.sum(axis=(1, 2)).mean() == pytest.approx(truth, rel=0.03)
+        assert not maps[:, :, :22].any()

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from codasim.engine import Progress
 from codasim.engine.drillholes.compositing import Log, by_bench, by_length, composite
 from codasim.engine.drillholes.curvature import Trace, directions
 from codasim.engine.drillholes.holes import Hole
@@ -92,7 +93,8 @@ def test_seams_partings_and_holes_that_miss():
             meet([], 25, 50),
             meet([], 15, 60),
             meet([], np.nan),
-        ]
+        ],
+        Progress(),
     )
     assert [one.status for one in found] == [
         "seam",
