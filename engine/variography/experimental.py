@@ -75,7 +75,9 @@ def experimental_variograms(
     lag = default_lag(samples.coordinates, count) if lag is None else lag
     if not lag > 0 or count * len(directions) > MOST_CLASSES:
         raise InputError(f"The lag must be above zero, with at most {MOST_CLASSES:,} classes.")
-    edges, holes = lag * np.arange(1, count + 1), samples.hole_numbers()
+    # Map coordinates are large, and their rounding must not part the pairs of a regular pattern.
+    rounding = 16 * np.spacing(np.abs(samples.coordinates).max())
+    edges, holes = lag * np.arange(1, count + 1) + rounding, samples.hole_numbers()
 
     def classify(pairs: Pairs) -> Iterator[np.ndarray]:
         steps = np.minimum(np.searchsorted(edges * EDGE_SLACK, pairs.distances), count - 1)
@@ -85,7 +87,7 @@ def experimental_variograms(
                 inside = holes[pairs.first] == holes[pairs.second]
             elif direction.azimuth is not None:
                 least = np.cos(np.radians(direction.tolerance)) - 1e-12
-                inside = np.abs(pairs.lags @ direction.axis) >= least * pairs.distances
+                inside = np.abs(pairs.lags @ direction.axis) >= least * pairs.distances - rounding
             yield np.where(inside, steps + number * count, -1)
 
     classes = sum_pairs(samples, edges, classify, count * len(directions), most_pairs, progress)

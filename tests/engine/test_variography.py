@@ -101,6 +101,18 @@ def test_a_distance_on_an_edge_belongs_below_it_and_gaps_lose_only_their_pairs()
     assert classes.gamma[:, 0, 1] == pytest.approx([6, 1.5, 14])
 
 
+@pytest.mark.parametrize("spacing", [0.3, 6.1, 15.24])
+def test_a_regular_pattern_has_the_same_variograms_in_map_coordinates(spacing):
+    lattice = np.indices((12, 12)).reshape(2, -1).T
+    values, cones = lattice[:, 1:] % 2, [Direction(), Direction(0, tolerance=45)]
+    exact = experimental_variograms(Samples(lattice, values, ("a",)), 1, 3, cones)
+    far = Samples((spacing * lattice + [512_345.67, 6_123_456.78]).round(2), values, ("a",))
+    for found, wanted in zip(experimental_variograms(far, spacing, 3, cones), exact):
+        assert found.classes.pairs.tolist() == wanted.classes.pairs.tolist()
+        assert found.classes.gamma == pytest.approx(wanted.classes.gamma)
+    assert [one.classes.pairs[0, 0, 0] for one in exact] == [264, 132]
+
+
 def test_thinning_many_pairs_keeps_the_variogram():
     samples = drawn_from(simple_model(8), 2500, (100, 100))
     exact, thinned = (
