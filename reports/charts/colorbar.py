@@ -54,6 +54,19 @@ def add_color_bar(frame: Axes, scale: Scale) -> None:
     bar.set_data(np.linspace(0, 1, 256)[:, None])
     bar.set_clip_on(False)
     frame.add_artist(bar)
+    for end in np.flatnonzero(scale.open_ends):  # values go on beyond it
+        frame.annotate(
+            "▼▲"[end],
+            (0.5, end),
+            (0, (-0.5, -1)[end]),
+            xycoords=place,
+            textcoords="offset points",
+            annotation_clip=False,
+            color=scale.colors[-end],
+            fontsize=8,
+            ha="center",
+            va=("top", "baseline")[end],
+        )
     names = {float(code): plain(name) for code, (name, _) in scale.categories.items()}
     inches = place().height / figure.dpi
     is_turned = 0 < len(names) < min(5, inches / 0.5) and max(map(len, names.values())) > 8

@@ -106,7 +106,7 @@ def band_maps(
 def sample_map(coordinates: np.ndarray, weights: np.ndarray) -> Figure:
     width, height = np.ptp(coordinates[:, :2], axis=0) + 1e-9
     figure = new_figure(float(np.clip(3.2 * width / height, 2.5, WIDTH)), 3.2)
-    axes = add_axes(figure, arrange(figure, 1, 1, top=0.1)[0])
+    axes = add_axes(figure, arrange(figure, 1, 1, right=0.35, top=0.1)[0])
     size = np.clip(1200 / len(coordinates), 1.5, 24) * weights / weights.mean()
     axes.scatter(
         coordinates[:, 0], coordinates[:, 1], s=size, color=MODEL, linewidths=0, rasterized=True

@@ -363,3 +363,10 @@ def test_the_names_of_classes_beside_a_map_do_not_overlap(inches):
     renderer = FigureCanvasAgg(figure).get_renderer()
     boxes = [one.get_window_extent(renderer) for one in frame.texts]
     assert [one.count_overlaps(boxes) for one in boxes] == [1, 1, 1, 1]
+
+
+@pytest.mark.parametrize(("ends", "marks"), [((0, 0), ""), ((0, 1), "▲"), ((1, 1), "▼▲")])
+def test_a_color_bar_shows_where_values_go_on(ends, marks):
+    frame = new_figure(4, 2).add_axes((0, 0.1, 0.6, 0.8))
+    add_color_bar(frame, Scale(0, 3, open_ends=ends))
+    assert "".join(one.get_text() for one in frame.texts if one.get_text() in "▼▲") == marks
