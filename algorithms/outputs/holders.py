@@ -112,13 +112,28 @@ class Replaced:
         )
 
 
-def project_layers(run: Run, target: Target) -> list[QgsMapLayer]:
-    """The layers that hold a target's file, in the run's project and in the one that is open."""
+def _listed_layers(run: Run, target: Target) -> list[QgsMapLayer]:
+    """Those of the run's project and of the one that is open, if there is a file to replace."""
     if not target.file.exists():
         return []
     projects = [one for one in (run.context.project(), QgsProject.instance()) if one is not None]
-    layers = {key: layer for one in projects for key, layer in one.mapLayers().items()}
-    return list(filter(Replaced(target).is_held_by, layers.values()))
+    return list({key: layer for one in projects for key, layer in one.mapLayers().items()}.values())
+
+
+def project_layers(run: Run, target: Target) -> list[QgsMapLayer]:
+    """The layers that hold a target's file."""
+    return list(filter(Replaced(target).is_held_by, _listed_layers(run, target)))
+
+
+def indirect_layers(run: Run, target: Target) -> list[QgsMapLayer]:
+    """The virtual layers and VRT files that show a target's data."""
+    return [
+        one
+        for one in _listed_layers(run, target)
+        if (one.providerType() == "virtual" or path_behind(one).lower().endswith(".vrt"))
+        and not one.isEditable()
+        and Replaced(target).is_read_by(one)
+    ]
 
 
 def context_layers(run: Run, target: Target) -> list[QgsMapLayer]:

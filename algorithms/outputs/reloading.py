@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
 
 from qgis.core import QgsMapLayer, QgsRasterLayer
+from qgis.PyQt import sip
 
 from ...engine.core.wording import counted, listed
 from ..framework.destinations import Target
@@ -14,7 +15,7 @@ from ..framework.run import Run
 from ..framework.stubs import certain
 from ..inputs.rasters import open_source
 from .checks import require_no_edits
-from .holders import Replaced, context_layers, project_layers, tell_encoding
+from .holders import Replaced, context_layers, indirect_layers, project_layers, tell_encoding
 from .layouts.outdated import belongs_to_layout, hide_maps_of, mark_outdated
 from .released import ReleasedLayer
 from .restyling import Restyler
@@ -28,6 +29,37 @@ def layers_released(run: Run) -> Iterator[None]:
     outputs = [one.name() for one in run.algorithm.destinationParameterDefinitions()]
     targets = {name: run.target(name) for name in outputs if name in run.results}
     files = {name: target for name, target in targets.items() if target is not None}
+    with _indirect_released(run, files.values()), _direct_released(run, files):
+        yield
+
+
+@contextmanager
+def _indirect_released(run: Run, targets: Iterable[Target]) -> Iterator[None]:
+    """They let go before the layers that they may draw on, and open after them."""
+    found = {one: target.file.name for target in targets for one in indirect_layers(run, target)}
+    if not found:
+        yield
+        return
+    released: list[ReleasedLayer] = []
+    grids = {one.name(): file for one, file in found.items() if isinstance(one, QgsRasterLayer)}
+    try:
+        in_main_thread(
+            lambda: released.extend(ReleasedLayer(one) for one in found if not sip.isdeleted(one)),
+            run.progress,
+        )
+        yield
+    finally:
+        if released:
+            in_main_thread(lambda: [one.open() for one in released if one.exists])
+    for name, file in grids.items():
+        run.progress.warn(
+            f'Layer "{name}" shows "{file}" through a VRT file, which keeps the earlier grid and '
+            "bands. If those have changed, build it again."
+        )
+
+
+@contextmanager
+def _direct_released(run: Run, files: Mapping[str, Target]) -> Iterator[None]:
     # Only runs over loaded files wait for the main thread, which a script may be blocking.
     loaded = [_Loaded(run, name, one) for name, one in files.items() if project_layers(run, one)]
     unlisted = [

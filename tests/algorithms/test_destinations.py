@@ -11,6 +11,7 @@ from qgis.core import (
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingOutputLayerDefinition,
     QgsProject,
+    QgsRasterLayer,
     QgsRectangle,
     QgsRemappingSinkDefinition,
     QgsVectorLayer,
@@ -231,9 +232,11 @@ def test_layers_keep_their_table_when_another_becomes_the_first(tmp_path):
     assert ('now means its layer "weights"' in warnings) == (next(iter(counts(path))) == "weights")
 
 
-@pytest.mark.parametrize("way", ["query", "embedded", "vrt", "join"])
-def test_an_input_is_not_replaced_behind_another_layer(way, tmp_path):
-    path = write(str(tmp_path / "in.shp"), 9)["OUTPUT"]
+WAYS = ["query", "embedded", "vrt", "join"]
+
+
+def layer_behind(way, path, tmp_path):
+    """One that reads a file without being a layer on it."""
     inner = QgsProject.instance().addMapLayer(QgsVectorLayer(path, "holes"))
     if way == "join":
         given, join = points(5), QgsVectorLayerJoinInfo()
@@ -250,6 +253,38 @@ def test_an_input_is_not_replaced_behind_another_layer(way, tmp_path):
             "query=select * from holes where v > 2" if way == "query" else f"layer=ogr:{path}:a"
         )
         given = QgsVectorLayer(f"?{source}", "some", "virtual")
+    return given
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_a_layer_shows_what_is_rewritten_behind_it(way, tmp_path):
+    path = write(str(tmp_path / "in.shp"), INPUT=points(9, rock=["old"] * 9))["OUTPUT"]
+    given = layer_behind(way, path, tmp_path)
+    layer = QgsProject.instance().addMapLayer(QgsVectorLayer(given) if way == "vrt" else given)
+    field = "holes_rock" if way == "join" else "rock"
+    assert set(rows(layer)[field]) == {"old"}
+    write(path, INPUT=points(15, rock=["new"] * 15))
+    assert set(rows(layer)[field]) == {"new"}
+    assert layer.featureCount() == len(rows(layer)) == {"join": 5, "query": 12}.get(way, 15)
+
+
+def test_a_raster_behind_a_vrt_file_is_read_anew_with_a_warning(tmp_path):
+    path = simulate_onupi(REALIZATIONS=2, OUTPUT=str(tmp_path / "a.tif"))["OUTPUT"]
+    gdal.BuildVRT(str(tmp_path / "a.vrt"), path).FlushCache()
+    layer = QgsProject.instance().addMapLayer(QgsRasterLayer(str(tmp_path / "a.vrt"), "mosaic"))
+
+    def corner():
+        return layer.dataProvider().block(1, layer.extent(), layer.width(), layer.height()).value(0)
+
+    before, result = corner(), simulate_onupi(REALIZATIONS=2, SEED=5, OUTPUT=path)
+    assert before != corner() == gdal.Open(path).ReadAsArray()[0, 0, 0]
+    assert 'Layer "mosaic" shows "a.tif" through a VRT file' in result.warnings
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_an_input_is_not_replaced_behind_another_layer(way, tmp_path):
+    path = write(str(tmp_path / "in.shp"), 9)["OUTPUT"]
+    given = layer_behind(way, path, tmp_path)
     with refused():
         write(path, INPUT=given)
     write(str(tmp_path / "out.shp"), INPUT=given)
