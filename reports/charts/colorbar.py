@@ -58,7 +58,7 @@ def add_color_bar(frame: Axes, scale: Scale) -> None:
         frame.annotate(
             "▼▲"[end],
             (0.5, end),
-            (0, (-0.5, -1)[end]),
+            (0, (1.2, -1)[end]),
             xycoords=place,
             textcoords="offset points",
             annotation_clip=False,
