@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
+from functools import partial
 
 from qgis.core import QgsMapLayer, QgsRasterLayer
 from qgis.PyQt import sip
@@ -48,9 +49,11 @@ def _indirect_released(run: Run, targets: Iterable[Target]) -> Iterator[None]:
             run.progress,
         )
         yield
-    finally:
+    except BaseException:
         if released:
-            in_main_thread(lambda: [one.open() for one in released if one.exists])
+            in_main_thread(partial(_put_back, released))
+        raise
+    in_main_thread(lambda: [one.open() for one in released if one.exists])
     for name, file in grids.items():
         run.progress.warn(
             f'Layer "{name}" shows "{file}" through a VRT file, which keeps the earlier grid and '
@@ -72,7 +75,7 @@ def _direct_released(run: Run, files: Mapping[str, Target]) -> Iterator[None]:
     except BaseException:
         for one in loaded:
             if one.layers:
-                in_main_thread(one.put_back)
+                in_main_thread(partial(_put_back, one.layers))
         raise
     finally:
         for layer in unlisted:
@@ -80,6 +83,12 @@ def _direct_released(run: Run, files: Mapping[str, Target]) -> Iterator[None]:
     for one in loaded:
         in_main_thread(one.reload)
         one.tell()
+
+
+def _put_back(layers: Iterable[ReleasedLayer]) -> None:
+    for one in layers:
+        if one.exists:
+            one.put_back()
 
 
 def _release(outputs: list[_Loaded]) -> None:
@@ -116,11 +125,6 @@ class _Loaded:
         if self._name in self._run.looks:
             self._restyler = Restyler(self._target.file, layers)
         return layers
-
-    def put_back(self) -> None:
-        for one in self.layers:
-            if one.exists:
-                one.put_back()
 
     def reload(self) -> None:
         existing = [one for one in self.layers if one.exists]

@@ -93,7 +93,9 @@ def _trial(
 ) -> tuple[float, str]:
     """The largest misfit, as a multiple of what chance allows, and that misfit in words."""
     normal = balanced_normals(len(scored.scores.names), _TRIAL_VECTORS)
-    scores = mix(whitening(scored.covariance)[1], normal).astype(np.float32)  # as simulated ones
+    # Single precision is quicker, but another variable may vary by less than it can show.
+    kind = np.float32 if basis is not None and len(names) == len(basis.parts) else float
+    scores = mix(whitening(scored.covariance)[1], normal).astype(kind)
     drawn = scored.transform.inverse(scores).astype(float)
     drawn = drawn if basis is None else basis.to_parts(drawn, axis=0)
     weights = np.hstack([scored.weights[:, :1], scored.weights]) if basis else scored.weights

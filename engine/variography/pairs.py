@@ -126,7 +126,7 @@ def _pairs(
     for index, (rows, inner, outer) in enumerate(shells):
         share = progress.span(index / len(shells), (index + 1) / len(shells))
         for ones, others in _within(points[rows], outer * EDGE_SLACK, share):
-            for part in share.muted().each(slices(len(ones), _PAIRS_AT_ONCE / max(1, size / 6))):
+            for part in share.muted().each(slices(len(ones), 6 * _PAIRS_AT_ONCE // max(size, 6))):
                 first = rows.take(np.minimum(ones[part], others[part]))
                 second = rows.take(np.maximum(ones[part], others[part]))
                 lags = points.take(second, axis=0) - points.take(first, axis=0)
