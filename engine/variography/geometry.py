@@ -47,7 +47,7 @@ def unit_variograms(structures: Sequence[Structure], evidence: Evidence) -> np.n
 def best_of(candidates: Sequence[Sequence[Structure]], evidence: Evidence) -> int:
     """The first of the candidates that fit best."""
     distinct = list(dict.fromkeys(chain(*candidates)))  # a move leaves most structures as they are
-    rows = [list(map(distinct.index, one)) for one in candidates]
+    rows = np.array([list(map(distinct.index, one)) for one in candidates])
     units = unit_variograms(distinct, evidence)[rows]
     misfit = direct_sills(units, evidence)[1]
     return int(np.argmax(misfit <= misfit.min() * (1 + 1e-7)))
