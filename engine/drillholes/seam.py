@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 
@@ -154,11 +156,14 @@ def seam_stream(
 def cut_at_terrain(thickness: Stream, kriged: Stack) -> Stream:
     """Simulated thicknesses, hung from the roof of a seam_stream, without what is eroded."""
     band = [kriged.bands.index(_ERODED)]
-    pieces = (
-        replace(one, values=np.maximum(one.values - kriged.read(band, one.cells), 0))
-        for one in thickness.pieces
-    )
-    return replace(thickness, pieces=pieces)
+
+    def pieces() -> Iterator[Piece]:
+        # Closing stops the simulation's threads, and leaves any cluster.
+        with closing(cast(Generator[Piece, None, None], thickness.pieces)) as simulated:
+            for one in simulated:
+                yield replace(one, values=np.maximum(one.values - kriged.read(band, one.cells), 0))
+
+    return replace(thickness, pieces=pieces())
 
 
 def _tell_changes(counts: Sequence[int], progress: Progress) -> None:
